@@ -1,0 +1,1 @@
+//! The segstation client library, with a GKS layer and widgets.

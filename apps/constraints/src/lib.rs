@@ -1,0 +1,1 @@
+//! Constraint hierarchy solvers behind one trait.

@@ -1,0 +1,1 @@
+//! A constraint drawing editor for segstation.

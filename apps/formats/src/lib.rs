@@ -1,0 +1,1 @@
+//! Picture formats to and from segstation protocol functions.

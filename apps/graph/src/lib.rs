@@ -1,0 +1,1 @@
+//! Interactive layout of DOT graphs for segstation.

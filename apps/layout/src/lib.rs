@@ -1,0 +1,1 @@
+//! Live constraint layout of boxes for segstation.

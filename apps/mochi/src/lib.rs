@@ -1,0 +1,1 @@
+//! Mochi Sheet: zooming and layout editing of nested diagrams.

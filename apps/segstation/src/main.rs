@@ -1,0 +1,3 @@
+//! The `segstation` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! A multi-view drawing viewer for segstation.

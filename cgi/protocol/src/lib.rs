@@ -1,0 +1,1 @@
+//! The functions and replies of the segstation protocol, with their text codec.

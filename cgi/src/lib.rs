@@ -1,0 +1,1 @@
+//! An extended CGI: segments, overlapping views and minimal repaints.

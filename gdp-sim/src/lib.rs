@@ -1,0 +1,1 @@
+//! A simulated graphic display processor with its segment buffer and framebuffer.

@@ -1,0 +1,1 @@
+//! The segstation kernel: clients, windows, input and displays.
