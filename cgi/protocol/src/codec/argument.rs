@@ -1,0 +1,176 @@
+//! How the plain types are read and written as arguments.
+
+use std::fmt::{self, Write};
+use std::sync::Arc;
+
+use base64::display::Base64Display;
+use base64::engine::general_purpose::STANDARD;
+
+use super::cursor::{Cursor, check_length};
+use crate::error::require;
+use crate::{Error, limits};
+
+pub(crate) trait Argument: Sized {
+    fn parse(cursor: &mut Cursor) -> Result<Self, Error>;
+
+    /// Writes the value with a blank before each of its tokens.
+    fn print(&self, out: &mut fmt::Formatter) -> fmt::Result;
+
+    /// Refuses what a typed client can build but the workstation cannot use.
+    fn check(&self) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+/// The shortest text that reads back as the same number.
+pub(crate) struct Number(pub(crate) f64);
+
+impl fmt::Display for Number {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self.0 {
+            0.0 => out.write_char('0'),
+            value if (1e-5..1e16).contains(&value.abs()) => write!(out, "{value}"),
+            value => write!(out, "{value:e}"),
+        }
+    }
+}
+
+/// A string in quotes. The alternate form, `{:#}`, which replies use, is all ASCII.
+pub(crate) fn quote(text: &str, out: &mut fmt::Formatter) -> fmt::Result {
+    out.write_char('"')?;
+    for character in text.chars() {
+        match character {
+            '"' | '\\' | '\n' | '\t' => write!(out, "{}", character.escape_default())?,
+            c if c.is_control() || (out.alternate() && !c.is_ascii()) => write!(out, "{}", c.escape_unicode())?,
+            c => out.write_char(c)?,
+        }
+    }
+    out.write_char('"')
+}
+
+pub(crate) fn print_packed(tag: &str, bytes: &[u8], out: &mut fmt::Formatter) -> fmt::Result {
+    write!(out, " {tag}:{}", Base64Display::new(bytes, &STANDARD))
+}
+
+impl Argument for f64 {
+    fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
+        cursor.number()
+    }
+
+    fn print(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, " {}", Number(*self))
+    }
+
+    #[inline]
+    fn check(&self) -> Result<(), Error> {
+        require(self.is_finite(), "a number is not finite")
+    }
+}
+
+macro_rules! whole_numbers {
+    ($($ty:ty),+) => {$(
+        impl Argument for $ty {
+            fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
+                let value = cursor.number()?;
+                if f64::from(value as Self) == value {
+                    return Ok(value as Self);
+                }
+                Err(Error::argument(format!("expected a whole number from {} to {}", Self::MIN, Self::MAX)))
+            }
+
+            fn print(&self, out: &mut fmt::Formatter) -> fmt::Result {
+                write!(out, " {self}")
+            }
+        }
+    )+};
+}
+whole_numbers!(i32, u32);
+
+impl Argument for bool {
+    fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
+        cursor.choose(&[("on", true), ("off", false)])
+    }
+
+    fn print(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(if *self { " on" } else { " off" })
+    }
+}
+
+impl Argument for String {
+    fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
+        cursor.string()
+    }
+
+    fn print(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_char(' ')?;
+        quote(self, out)
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        check_length("the string", self, limits::STRING_BYTES)
+    }
+}
+
+/// A last argument that may be left out, or given as `off`.
+impl<T: Argument> Argument for Option<T> {
+    fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
+        if cursor.at_end() || cursor.accept("off") { Ok(None) } else { cursor.read().map(Some) }
+    }
+
+    fn print(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.iter().try_for_each(|value| value.print(out))
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        self.iter().try_for_each(T::check)
+    }
+}
+
+/// All the remaining arguments.
+impl<T: Argument> Argument for Vec<T> {
+    fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
+        std::iter::from_fn(|| (!cursor.at_end()).then(|| cursor.read())).collect()
+    }
+
+    fn print(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.iter().try_for_each(|value| value.print(out))
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        self.iter().try_for_each(T::check)
+    }
+}
+
+impl<A: Argument, B: Argument> Argument for (A, B) {
+    fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
+        Ok((cursor.read()?, cursor.read()?))
+    }
+
+    fn print(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.0.print(out)?;
+        self.1.print(out)
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        self.0.check().and(self.1.check())
+    }
+}
+
+macro_rules! pointers {
+    ($($pointer:ident),+) => {$(
+        impl<T: Argument> Argument for $pointer<T> {
+            fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
+                cursor.read().map($pointer::new)
+            }
+
+            fn print(&self, out: &mut fmt::Formatter) -> fmt::Result {
+                T::print(self, out)
+            }
+
+            fn check(&self) -> Result<(), Error> {
+                T::check(self)
+            }
+        }
+    )+};
+}
+pointers!(Box, Arc);

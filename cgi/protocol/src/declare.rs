@@ -1,0 +1,209 @@
+//! The macros that declare a keyword or a function once, for its type, parser, printer and help.
+
+/// The part of the reference that a function belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Group {
+    Primitives,
+    Attributes,
+    Tables,
+    Segments,
+    Views,
+    Views3d,
+    Workstation,
+    Windows,
+    Input,
+    Questions,
+}
+
+/// The help for one function.
+#[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FunctionInfo {
+    /// Its name in a stream.
+    pub name: &'static str,
+    /// Its part of the reference.
+    pub group: Group,
+    /// Its arguments, in the reference's notation.
+    pub usage: &'static str,
+    /// What it does.
+    pub help: &'static str,
+}
+
+macro_rules! keywords {
+    ($(#[$meta:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident $word:literal),+ $(,)? }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$doc])* #[doc = concat!("\n\nWritten `", $word, "`.")] $variant),+
+        }
+
+        impl $name {
+            /// Its keyword in a stream.
+            pub fn keyword(self) -> &'static str {
+                match self { $(Self::$variant => $word),+ }
+            }
+        }
+
+        impl $crate::codec::argument::Argument for $name {
+            fn parse(cursor: &mut $crate::codec::cursor::Cursor) -> Result<Self, $crate::Error> {
+                cursor.choose(&[$(($word, Self::$variant)),+])
+            }
+
+            fn print(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+                write!(out, " {self}")
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+                out.write_str(self.keyword())
+            }
+        }
+    };
+}
+
+/// Implements `Argument` for a struct whose fields are written one after another.
+macro_rules! record {
+    ($name:ident { $($field:ident),+ } $(|$this:ident| $rule:expr)?) => {
+        impl $crate::codec::argument::Argument for $name {
+            fn parse(cursor: &mut $crate::codec::cursor::Cursor) -> Result<Self, $crate::Error> {
+                Ok(Self { $($field: cursor.read()?),+ })
+            }
+
+            fn print(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+                $($crate::codec::argument::Argument::print(&self.$field, out)?;)+
+                Ok(())
+            }
+
+            fn check(&self) -> Result<(), $crate::Error> {
+                $($crate::codec::argument::Argument::check(&self.$field)?;)+
+                $(let $this = self; $rule?;)?
+                Ok(())
+            }
+        }
+    };
+}
+
+/// Declares an enum that is written as a keyword followed by that variant's fields.
+macro_rules! tagged {
+    ($(#[$meta:meta])* $name:ident {
+        $($(#[$doc:meta])* $variant:ident $word:literal $(($($field:ident: $ty:ty),+))? $(where $rule:expr)?),+ $(,)?
+    }) => {
+        $(#[$meta])*
+        #[derive(Clone, Debug, PartialEq)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$doc])* #[doc = concat!("\n\nWritten `", $word, $($(" <", stringify!($field), ">",)+)? "`.")]
+            $variant $(($($ty),+))?),+
+        }
+
+        impl $crate::codec::argument::Argument for $name {
+            fn parse(cursor: &mut $crate::codec::cursor::Cursor) -> Result<Self, $crate::Error> {
+                $(if cursor.accept($word) {
+                    return Ok(Self::$variant $(($(cursor.read::<$ty>()?),+))?);
+                })+
+                Err(cursor.expected_one_of(&[$($word),+]))
+            }
+
+            fn print(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+                match self {
+                    $(Self::$variant $(($($field),+))? => {
+                        out.write_str(concat!(" ", $word))?;
+                        $($($crate::codec::argument::Argument::print($field, out)?;)+)?
+                    })+
+                }
+                Ok(())
+            }
+
+            fn check(&self) -> Result<(), $crate::Error> {
+                match self {
+                    $(Self::$variant $(($($field),+))? => {
+                        $($($crate::codec::argument::Argument::check($field)?;)+)?
+                        $($rule?;)?
+                    })+
+                }
+                Ok(())
+            }
+        }
+    };
+}
+
+macro_rules! functions {
+    ($($group:ident {
+        $(#[doc = $help:literal] $variant:ident $word:ident $usage:literal $(($($field:ident: $ty:ty),+))? $(where $rule:expr)?;)+
+    })+) => {
+        /// One call of the protocol. Its `Display` form is its text in a stream.
+        #[derive(Clone, Debug, PartialEq)]
+        #[non_exhaustive]
+        pub enum Function {
+            $($(#[doc = $help] #[doc = concat!("\n\n`", stringify!($word), " ", $usage, "`")] $variant $(($($ty),+))?,)+)+
+        }
+
+        enum Position { $($($variant,)+)+ }
+
+        /// Every function, in the order of the reference.
+        pub static FUNCTIONS: &[FunctionInfo] = &[$($(
+            FunctionInfo { name: stringify!($word), group: Group::$group, usage: $usage, help: $help.trim_ascii() },
+        )+)+];
+
+        impl Function {
+            /// Its name, group and help.
+            pub fn info(&self) -> &'static FunctionInfo {
+                &FUNCTIONS[match self { $($(Self::$variant { .. } => Position::$variant as usize,)+)+ }]
+            }
+
+            /// Checks what the types cannot: that numbers are finite and in range, and lists long enough.
+            pub fn check(&self) -> Result<(), Error> {
+                match self {
+                    $($(Self::$variant $(($($field),+))? => {
+                        $($($field.check()?;)+)?
+                        $($rule?;)?
+                    })+)+
+                }
+                Ok(())
+            }
+
+            /// Reads the arguments of the function with this lower-case name, if there is one.
+            pub(crate) fn parse_arguments(
+                name: &str,
+                cursor: &mut Cursor,
+            ) -> Option<(&'static FunctionInfo, Result<Self, Error>)> {
+                type Parser = fn(&mut Cursor) -> Result<Function, Error>;
+                let (position, parser): (Position, Parser) = match name {
+                    $($(stringify!($word) => {
+                        (Position::$variant, |_cursor| Ok(Self::$variant $(($(_cursor.read::<$ty>()?),+))?))
+                    })+)+
+                    _ => return None,
+                };
+                Some((&FUNCTIONS[position as usize], parser(cursor)))
+            }
+        }
+
+        impl fmt::Display for Function {
+            fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+                out.write_str(self.info().name)?;
+                match self {
+                    $($(Self::$variant $(($($field),+))? => { $($($field.print(out)?;)+)? })+)+
+                }
+                Ok(())
+            }
+        }
+
+        /// The protocol as typed methods, for anything that collects functions.
+        pub trait Draw {
+            /// Takes one function.
+            fn emit(&mut self, function: Function);
+
+            $($(
+                #[doc = $help]
+                fn $word(&mut self $($(, $field: impl Into<$ty>)+)?) -> &mut Self where Self: Sized {
+                    self.emit(Function::$variant $(($($field.into()),+))?);
+                    self
+                }
+            )+)+
+        }
+    };
+}

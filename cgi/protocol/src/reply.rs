@@ -1,0 +1,104 @@
+//! What the workstation says to a client.
+
+use std::fmt;
+
+use crate::codec::argument::Argument;
+use crate::codec::cursor::Cursor;
+use crate::*;
+
+/// The settings of a view.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ViewReport {
+    /// Its name.
+    pub name: Name,
+    /// Its state.
+    pub state: ViewState,
+    /// The bottom left and top right of its viewport, in VDC.
+    pub viewport: (Point, Point),
+    /// The points of VRC that appear at those two corners.
+    pub window: (Point, Point),
+}
+record!(ViewReport { name, state, viewport, window });
+
+/// The settings of a segment.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SegmentReport {
+    /// Its name.
+    pub name: Name,
+    /// Whether it is visible.
+    pub visible: bool,
+    /// Whether it is highlighted.
+    pub highlighted: bool,
+    /// Whether it can be picked.
+    pub detectable: bool,
+    /// Its priority.
+    pub priority: f64,
+    /// The least and greatest corner of its transformed contents, unless it is empty.
+    pub bounds: Option<(Point, Point)>,
+}
+record!(SegmentReport { name, visible, highlighted, detectable, priority, bounds });
+
+tagged! {
+    /// An answer, an error or an event. Its `Display` form is one unframed line of printable ASCII.
+    Reply {
+        /// Answers `pick`.
+        Picked "picked" (hit: Option<Box<Hit>>),
+        /// Answers `sync`.
+        Synced "synced" (name: Name),
+        /// Answers `sample`.
+        Sampled "sampled" (value: Event),
+        /// Answers `inquire version`.
+        Version "version" (number: u32),
+        /// Answers `inquire views`.
+        Views "views" (names: Vec<Name>),
+        /// Answers `inquire view`.
+        View "view" (report: ViewReport),
+        /// Answers `inquire segments`.
+        Segments "segments" (names: Vec<Name>),
+        /// Answers `inquire segment`.
+        Segment "segment" (report: SegmentReport),
+        /// Answers `inquire text_extent`.
+        TextExtent "text_extent" (bottom_left: Point, top_right: Point),
+        /// Answers `inquire window`.
+        Window "window" (width: u32, height: u32, vdc_window: (Point, Point)),
+        /// Answers `inquire windows`.
+        Windows "windows" (names: Vec<Name>),
+        /// Answers `inquire pixels` and `inquire screen`.
+        Pixels "pixels" (image: Image),
+        /// A question that has no answer, or any error after `error_reporting on`.
+        Error "error" (code: ErrorCode, line: u32, cause: String),
+        /// Input that the client asked for.
+        Event "event" (event: Event),
+    }
+}
+
+impl Reply {
+    /// Reads one line, framed or not. Replies of unknown kinds give `None`, and extra fields are ignored.
+    pub fn parse(line: &str) -> Option<Self> {
+        let line = line.split_once(FRAME_START).map_or(line, |(_, body)| body);
+        Cursor::new(line.split_once(FRAME_END).map_or(line, |(body, _)| body)).read().ok()
+    }
+
+    /// The line that a client receives.
+    pub fn framed(&self) -> String {
+        format!("{FRAME_START} {self}{FRAME_END}\n")
+    }
+}
+
+impl From<Error> for Reply {
+    fn from(error: Error) -> Self {
+        Self::Error(error.code, error.line, error.cause)
+    }
+}
+
+impl fmt::Display for Reply {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        struct Tokens<'a>(&'a Reply);
+        impl fmt::Display for Tokens<'_> {
+            fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+                self.0.print(out)
+            }
+        }
+        out.write_str(&format!("{:#}", Tokens(self))[1..])
+    }
+}
