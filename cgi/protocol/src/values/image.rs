@@ -55,6 +55,11 @@ impl Image {
         }
     }
 
+    /// Whether any cell refers to the colour table.
+    pub fn is_indexed(&self) -> bool {
+        matches!(self.0.cells, Cells::Listed(_))
+    }
+
     /// The cells in order.
     pub fn cells(&self) -> impl ExactSizeIterator<Item = Color> + '_ {
         let count = match &self.0.cells {

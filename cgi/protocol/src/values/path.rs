@@ -119,7 +119,7 @@ impl Path {
             };
             if let Some(first) = first {
                 path.move_to(first);
-                (start, is_open, has_gap) = (first, true, false);
+                (start, has_gap) = (first, false);
             }
             match step {
                 Step::Move(_) => {}

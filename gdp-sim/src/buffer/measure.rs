@@ -1,0 +1,114 @@
+//! The extents of commands.
+
+use segstation_fonts::Layout;
+use segstation_protocol::{Attributes, EllipticalArc, LineJoin, Point, Size, Step, Transform};
+
+use super::command::{Command, Opcode, step_fields};
+use super::segment::Segment;
+use super::style::{Inks, SIZES};
+use super::{Extent, SegmentBuffer};
+use crate::geometry::extent::round_up;
+
+/// A mitre longer than this many widths is bevelled, whatever the limit says.
+pub(crate) const LONGEST_MITER: f64 = 100.0;
+
+/// How far a stroke reaches from its path, in widths.
+pub(crate) fn stroke_reach(join: LineJoin, miter_limit: f64, is_blunt: bool) -> f64 {
+    let corner = if join == LineJoin::Miter && !is_blunt { miter_limit.min(LONGEST_MITER) } else { 1.0 };
+    corner.max(1.5) / 2.0
+}
+
+impl SegmentBuffer {
+    /// The extent of a command of `segment`, when that is called with `caller`'s attributes.
+    pub(super) fn measure(&self, segment: &Segment, command: Command, caller: &Attributes) -> Extent {
+        if command.opcode() == Opcode::Call {
+            let callee = &self.segments[command.call().callee as usize];
+            let own = if callee.inherits_sizes && callee.is_drawn() {
+                let attributes = self.attributes_at_call(segment, command, caller);
+                let mut all = Extent::EMPTY;
+                self.commands(callee, 0).for_each(|(_, inner)| all.add(&self.measure(callee, inner, &attributes)));
+                all
+            } else {
+                callee.extent
+            };
+            return callee.place(&own).transformed(&Transform { columns: command.call().transform });
+        }
+        let style = &segment.styles[command.header.style as usize];
+        let attributes = style.resolve(command.opcode().aspects().0.intersection(SIZES), caller, &self.tables);
+        let reach = |join| stroke_reach(join, attributes.miter_limit, command.header.is_blunt != 0);
+        let edge = (attributes.edge_width, if attributes.edge_visibility { reach(attributes.edge_join) } else { 0.0 });
+        let (mut extent, (size, sizes)) = match command.opcode() {
+            Opcode::Polyline | Opcode::Lines => {
+                (Extent::around(command.points()), (attributes.line_width, reach(attributes.line_join)))
+            }
+            Opcode::Path => (outline_extent(command), (attributes.line_width, reach(attributes.line_join))),
+            Opcode::Markers => (Extent::around(command.points()), (attributes.marker_size, 0.75)),
+            Opcode::Polygon => (Extent::around(command.points()), edge),
+            Opcode::Figure => (outline_extent(command), edge),
+            Opcode::Mesh => (Extent::around(command.mesh().vertices.iter().map(|&vertex| vertex.into())), edge),
+            Opcode::Text => return text_extent(command, &attributes),
+            Opcode::Cells | Opcode::Call => return Extent::around(command.cell_corners()),
+        };
+        match size {
+            Size::Pixels(pixels) => extent.pixels = round_up(pixels * sizes),
+            Size::Scaled(units) => extent.units = round_up(units * sizes),
+        }
+        extent
+    }
+
+    /// What a called segment inherits.
+    pub(crate) fn attributes_at_call(&self, segment: &Segment, call: Command, caller: &Attributes) -> Attributes {
+        use segstation_protocol::Aspects;
+        let style = &segment.styles[call.header.style as usize];
+        let mut attributes = style.resolve(Aspects::ALL, caller, &self.tables).into_owned();
+        let [line, marker, text, fill] = call.call().inks.map(Into::into);
+        let inks = Inks { line, marker, text, fill, pick_id: call.header.pick_id };
+        inks.write_to(&mut attributes, Aspects::ALL - style.inherited - style.bundled);
+        attributes
+    }
+}
+
+fn outline_extent(command: Command) -> Extent {
+    let mut extent = Extent::EMPTY;
+    command.steps(|step| match step {
+        Step::Arc(arc) => extent.add(&arc_extent(&arc)),
+        _ => extent.add(&Extent::around(step_fields(&step).1)),
+    });
+    extent
+}
+
+fn arc_extent(arc: &EllipticalArc) -> Extent {
+    let [center, first, second] = [arc.center, arc.first, arc.second].map(<[f64; 3]>::from);
+    let (low, sweep) = (arc.start.min(arc.end), (arc.end - arc.start).abs());
+    let mut extent = Extent::around([arc.at(arc.start), arc.at(arc.end)]);
+    let (mut min, mut max) = (extent.min, extent.max);
+    for axis in 0..3 {
+        let passes = |turn: f64| {
+            sweep >= 360.0 || (second[axis].atan2(first[axis]).to_degrees() + turn - low).rem_euclid(360.0) <= sweep
+        };
+        let radius = first[axis].hypot(second[axis]);
+        if passes(0.0) {
+            max[axis] = center[axis] + radius;
+        }
+        if passes(180.0) {
+            min[axis] = center[axis] - radius;
+        }
+    }
+    extent.include(min, max);
+    extent
+}
+
+fn text_extent(command: Command, attributes: &Attributes) -> Extent {
+    let (position, size, text) = command.text();
+    let ink = Layout::with_size(text, attributes, size).ink_extent();
+    let radius = round_up(ink.x0.abs().max(ink.x1.abs()).hypot(ink.y0.abs().max(ink.y1.abs())));
+    let mut extent = Extent::around([position]);
+    if matches!(attributes.text_height.0, Size::Pixels(_)) && size.is_none() {
+        extent.pixels = radius;
+    } else {
+        let corner = |x: f64, y: f64| Point { x: position.x + x, y: position.y + y, ..position };
+        extent.add(&Extent::around([corner(ink.x0, ink.y0), corner(ink.x1, ink.y1)]));
+        extent.label_units = radius;
+    }
+    extent
+}

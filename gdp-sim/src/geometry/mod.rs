@@ -1,0 +1,7 @@
+//! Boxes, cameras and clipping, in f64.
+
+pub(crate) mod camera;
+pub(crate) mod clip;
+pub(crate) mod extent;
+pub(crate) mod pixel_rect;
+pub(crate) mod space;

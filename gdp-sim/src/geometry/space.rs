@@ -1,0 +1,117 @@
+use kurbo::{Affine, Rect};
+use nalgebra::{Matrix3, Matrix4, Vector3, Vector4};
+use segstation_protocol::{Point, Transform};
+
+use super::extent::{Extent, stretch};
+use crate::Camera;
+
+/// A point in homogeneous DC: x, y, depth and w.
+pub(crate) type Vertex = [f64; 4];
+
+/// Anti-aliasing and the snapping of hairlines reach this far outside geometry, in pixels.
+pub(crate) const FRINGE: f64 = 2.0;
+
+/// One MC, and the way from it to the screen.
+#[derive(Clone, Debug)]
+pub(crate) struct Space {
+    pub(crate) model: Transform,
+    pub(crate) device: Matrix4<f64>,
+    /// Pixels for a unit of a scaled width.
+    pub(crate) scale: f64,
+    pub(crate) is_perspective: bool,
+    is_3d: bool,
+}
+
+impl Space {
+    pub(crate) fn world(camera: &Camera) -> Self {
+        Self::new(camera, Transform::IDENTITY)
+    }
+
+    /// The space of geometry that is already in DC.
+    pub(crate) fn pixels() -> Self {
+        Self {
+            model: Transform::IDENTITY,
+            device: Matrix4::identity(),
+            scale: 1.0,
+            is_perspective: false,
+            is_3d: false,
+        }
+    }
+
+    pub(crate) fn new(camera: &Camera, model: Transform) -> Self {
+        let columns = [0, 1, 2, 3].map(|index| Vector3::from(model.columns[index]).push(f64::from(index == 3)));
+        let device = camera.matrix * Matrix4::from_columns(&columns);
+        let scale = if camera.is_3d {
+            camera.scale * columns[..3].iter().map(Vector4::norm).fold(0.0, f64::max)
+        } else {
+            (device.m11 * device.m22 - device.m12 * device.m21).abs().sqrt()
+        };
+        Self {
+            model,
+            device,
+            scale,
+            is_perspective: [device.m41, device.m42, device.m43] != [0.0; 3],
+            is_3d: camera.is_3d,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn vertex(&self, point: Point) -> Vertex {
+        (self.device * Vector4::new(point.x, point.y, point.z, 1.0)).into()
+    }
+
+    pub(crate) fn vector(&self, vector: Point) -> Vertex {
+        (self.device * Vector4::new(vector.x, vector.y, vector.z, 0.0)).into()
+    }
+
+    /// The map of the plane z = 0, where there is no perspective.
+    #[inline]
+    pub(crate) fn affine(&self) -> Affine {
+        let m = &self.device;
+        Affine::new([m.m11, m.m21, m.m12, m.m22, m.m14, m.m24])
+    }
+
+    /// Takes a normal of MC to a direction of WC, not of unit length.
+    pub(crate) fn normal_matrix(&self) -> Matrix3<f64> {
+        let [x, y, z] = [0, 1, 2].map(|axis| Vector3::from(self.model.columns[axis]));
+        Matrix3::from_columns(&[y.cross(&z), z.cross(&x), x.cross(&y)])
+    }
+
+    /// A box of DC around all that geometry in `extent` can touch.
+    #[inline]
+    pub(crate) fn footprint(&self, extent: &Extent) -> Rect {
+        const EVERYWHERE: Rect = Rect::new(f64::NEG_INFINITY, f64::NEG_INFINITY, f64::INFINITY, f64::INFINITY);
+        let m = &self.device;
+        let rect = if self.is_perspective {
+            let vertices = extent.vertices().map(|corner| self.vertex(corner));
+            match vertices.iter().filter(|vertex| vertex[3] > 0.0).count() {
+                0 => return Rect::new(-1e9, -1e9, -1e9, -1e9),
+                8 => bounding_rect(vertices.iter().map(|[x, y, _, w]| (x / w, y / w))),
+                _ => return EVERYWHERE,
+            }
+        } else {
+            let span = |row: usize| {
+                (0..3).fold((m[(row, 3)], m[(row, 3)]), |(low, high), axis| {
+                    let (a, b) = (m[(row, axis)] * extent.min[axis], m[(row, axis)] * extent.max[axis]);
+                    if a < b { (low + a, high + b) } else { (low + b, high + a) }
+                })
+            };
+            let ((x0, x1), (y0, y1)) = (span(0), span(1));
+            Rect::new(x0, y0, x1, y1)
+        };
+        let mut margin = FRINGE + f64::from(extent.pixels);
+        if self.is_3d {
+            margin += f64::from(extent.units + extent.label_units) * self.scale;
+        } else if extent.units > 0.0 {
+            let rows = [[m.m11, m.m21, 0.0], [m.m12, m.m22, 0.0], [m.m13, m.m23, 0.0], [0.0; 3]];
+            margin += f64::from(extent.units) * stretch(&Transform { columns: rows });
+        }
+        let rect = rect.inflate(margin, margin);
+        if rect.is_nan() { EVERYWHERE } else { rect }
+    }
+}
+
+pub(crate) fn bounding_rect(points: impl Iterator<Item = (f64, f64)>) -> Rect {
+    let nothing = Rect::new(f64::INFINITY, f64::INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY);
+    points.fold(nothing, |rect, point| rect.union_pt(point))
+}

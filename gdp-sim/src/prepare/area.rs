@@ -1,0 +1,182 @@
+//! Polygons, figures and cell arrays.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use nalgebra::Vector3;
+use segstation_protocol::{FillRule, InteriorStyle, Point, Shading, Step};
+
+use super::marks::{Edge, Kind, pixels_around, push_ring};
+use super::outline::Outline;
+use super::shader::Shader;
+use super::{Pass, Preparer, Primitive, Stroke, hatch, mark};
+use crate::PixelRect;
+use crate::geometry::clip::{clip_polygon, divide, side_planes};
+
+impl Preparer<'_> {
+    pub(super) fn area(&mut self, primitive: &Primitive, outline: &mut Outline) {
+        let (camera, style) = (self.job.camera, primitive.attributes.interior_style);
+        let is_outlined = matches!(camera.shading, Shading::Wireframe | Shading::HiddenLine);
+        if !matches!(style, InteriorStyle::Hollow | InteriorStyle::Empty) && camera.shading != Shading::Wireframe {
+            primitive.flatten(self.guard, false, outline);
+            self.interior(primitive, outline);
+        }
+        if self.pass == Pass::Surfaces {
+            return;
+        }
+        let edge = primitive.edge();
+        if style == InteriorStyle::Hollow || (is_outlined && edge.is_none()) {
+            self.stroke_command(primitive, &Stroke::plain(primitive.color, 1.0), outline);
+        }
+        if let Some(edge) = edge {
+            self.stroke_command(primitive, &edge, outline);
+        }
+    }
+
+    fn interior(&mut self, primitive: &Primitive, outline: &Outline) {
+        let (camera, attributes) = (self.job.camera, &*primitive.attributes);
+        let even_odd = attributes.fill_rule == FillRule::EvenOdd;
+        let is_plain = self.pass == Pass::Pick || camera.shading == Shading::HiddenLine;
+        if attributes.interior_style == InteriorStyle::Hatch && !is_plain {
+            let (mut lines, plane) = (Outline::default(), depth_plane(outline));
+            let mut inside = Outline::default();
+            self.clip_rings(outline, |ring| inside.add_piece(ring.iter().copied(), true));
+            for [x0, y0, x1, y1] in hatch::lines(&attributes.hatch_style, primitive.space, &inside, even_odd) {
+                lines.add_piece(
+                    [[x0, y0], [x1, y1]].map(|[x, y]| [x, y, plane[0] * x + plane[1] * y + plane[2], 1.0]),
+                    false,
+                );
+            }
+            if self.pass != Pass::Surfaces {
+                self.stroke_projected(&lines, &Stroke::plain(primitive.color, 1.0));
+            }
+            return;
+        }
+        let color = match camera.shading {
+            Shading::HiddenLine => 0xff00_0000 | self.job.background,
+            _ if camera.is_3d => camera.shade(primitive.color, primitive.space.normal_matrix() * normal(primitive)),
+            _ => primitive.color,
+        };
+        let shader = if is_plain { None } else { Shader::for_interior(primitive) };
+        self.surface(outline, even_odd, color, shader);
+    }
+
+    pub(super) fn cells(&mut self, primitive: &Primitive, outline: &mut Outline) {
+        outline.clear();
+        outline.add_piece(primitive.command.cell_corners().map(|corner| primitive.space.vertex(corner)), true);
+        if let Some(shader) = Shader::for_cells(primitive) {
+            self.surface(outline, false, 0xff00_0000, Some(shader));
+        }
+        if primitive.frame.is_highlighted && self.pass != Pass::Surfaces {
+            self.stroke(outline, &Stroke::plain(primitive.color, 1.0));
+        }
+    }
+
+    fn surface(&mut self, outline: &Outline, even_odd: bool, color: u32, shader: Option<Shader>) {
+        if self.pass == Pass::Lines {
+            return;
+        }
+        let (edges, bounds) = self.edges(outline);
+        let (kind, plane) = if self.has_depth() {
+            (Kind::Surface { even_odd }, Some(depth_plane(outline)))
+        } else {
+            (Kind::Area { even_odd, is_convex: is_convex(&self.marks.edges[edges.clone()]) }, None)
+        };
+        self.push_with(mark(kind, edges.start, edges.end, color), bounds, shader.map(Arc::new), plane);
+    }
+
+    /// Fills ink that belongs to a line, a marker or text.
+    pub(super) fn fill_ink(&mut self, outline: &Outline, color: u32, plane: [f64; 3]) {
+        let planes = std::mem::take(&mut self.depth_planes);
+        let (edges, bounds) = self.edges(outline);
+        self.depth_planes = planes;
+        self.push_with(
+            mark(Kind::Area { even_odd: false, is_convex: false }, edges.start, edges.end, color),
+            bounds,
+            None,
+            Some(plane),
+        );
+    }
+
+    /// Each piece as a closed ring in DC, cut to the depth range and the guard.
+    fn clip_rings(&self, outline: &Outline, mut visit: impl FnMut(&[[f64; 4]])) {
+        let guard = self.guard;
+        for (piece, _) in outline.pieces() {
+            let is_inside = |&[x, y, _, w]: &[f64; 4]| {
+                (x >= guard.x0) & (x <= guard.x1) & (y >= guard.y0) & (y <= guard.y1) & (w == 1.0)
+            };
+            if self.depth_planes.is_empty() && piece.iter().all(is_inside) {
+                visit(piece);
+                continue;
+            }
+            let mut ring = piece.to_vec();
+            clip_polygon(&self.depth_planes, &mut ring);
+            ring.iter_mut().for_each(|vertex| *vertex = divide(*vertex));
+            clip_polygon(&side_planes(guard), &mut ring);
+            ring.iter_mut().for_each(|vertex| {
+                (vertex[0], vertex[1]) = (vertex[0].clamp(guard.x0, guard.x1), vertex[1].clamp(guard.y0, guard.y1))
+            });
+            visit(&ring);
+        }
+    }
+
+    pub(super) fn edges(&mut self, outline: &Outline) -> (Range<usize>, PixelRect) {
+        let mut edges = std::mem::take(&mut self.marks.edges);
+        let start = edges.len();
+        self.clip_rings(outline, |ring| push_ring(&mut edges, ring.iter().map(|vertex| [vertex[0], vertex[1]])));
+        let found = (start..edges.len(), pixels_around(edges[start..].iter().map(|edge| [edge[0], edge[1]])));
+        self.marks.edges = edges;
+        found
+    }
+}
+
+/// Whether one ring turns one way, and goes down and up once.
+fn is_convex(edges: &[Edge]) -> bool {
+    let Some(mut before) = edges.last().filter(|_| edges.len() <= 256) else { return false };
+    let (mut turns, mut reversals, mut heading) = ([false; 2], 0, 0);
+    for edge in edges {
+        let ([dx, dy], [px, py]) =
+            ([edge[2] - edge[0], edge[3] - edge[1]], [before[2] - before[0], before[3] - before[1]]);
+        if before[2..] != edge[..2] {
+            return false;
+        }
+        let cross = i64::from(px) * i64::from(dy) - i64::from(py) * i64::from(dx);
+        let doubles_back = cross == 0 && i64::from(px) * i64::from(dx) + i64::from(py) * i64::from(dy) <= 0;
+        turns = [turns[0] | (cross > 0) | doubles_back, turns[1] | (cross < 0) | doubles_back];
+        if dy != 0 {
+            reversals += i32::from(std::mem::replace(&mut heading, dy.signum()) == -dy.signum());
+        }
+        before = edge;
+    }
+    turns[0] != turns[1] && reversals <= 2
+}
+
+/// The sum of a fan's cross products, which suits any flat polygon.
+fn fan_normal(mut points: impl Iterator<Item = Vector3<f64>>) -> Vector3<f64> {
+    let first = points.next().unwrap_or_default();
+    let crosses = points
+        .scan(Vector3::zeros(), |before, point| Some(std::mem::replace(before, point - first).cross(&(point - first))));
+    crosses.fold(
+        Vector3::zeros(),
+        |sum: Vector3<f64>, cross| if sum.dot(&cross) < 0.0 { sum - cross } else { sum + cross },
+    )
+}
+
+fn normal(primitive: &Primitive) -> Vector3<f64> {
+    let mut points: Vec<Point> = Vec::new();
+    primitive.command.steps(|step| match step {
+        Step::Arc(arc) => points.extend([0.0, 90.0, 180.0].map(|angle| arc.at(angle))),
+        _ => points.extend(crate::buffer::command::step_fields(&step).1),
+    });
+    fan_normal(points.into_iter().map(|point| Vector3::new(point.x, point.y, point.z)))
+}
+
+fn depth_plane(outline: &Outline) -> [f64; 3] {
+    // A point behind the eye still lies on the plane after the divide.
+    let points = outline.vertices.iter().filter(|vertex| vertex[3].abs() > 1e-9).map(|&vertex| divide(vertex));
+    let points = points.map(|[x, y, depth, _]| Vector3::new(x, y, depth));
+    let (first, normal) = (points.clone().next().unwrap_or_default(), fan_normal(points));
+    let [a, b] =
+        [normal.x, normal.y].map(|part| Some(-part / normal.z).filter(|slope| slope.is_finite()).unwrap_or(0.0));
+    [a, b, first.z - a * first.x - b * first.y]
+}
