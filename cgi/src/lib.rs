@@ -92,10 +92,14 @@ impl Cgi {
         &self.buffer
     }
 
-    /// Changes the size, and regenerates. The VDC window stays, so the picture scales.
+    /// The requested size in pixels.
+    pub fn size(&self) -> (u32, u32) {
+        self.workstation.requested.size
+    }
+
+    /// Requests a size. The VDC window stays, so the picture scales.
     pub fn resize(&mut self, width: u32, height: u32) {
         self.workstation.requested.resize(width, height);
-        self.update();
     }
 
     /// Changes the size as if the window had been opened with it, so that one unit of VDC is one pixel again.

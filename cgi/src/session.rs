@@ -18,6 +18,12 @@ pub(crate) struct Open {
 }
 
 impl Session {
+    /// Ends any open segment, as when the client leaves its window.
+    pub fn close_segment(&mut self) {
+        if let Some(open) = self.open.take() {
+            self.pen = open.saved;
+        }
+    }
     /// Notes an open that failed, so that primitives are dropped up to its `close_segment`.
     pub(crate) fn fail_open(&mut self) {
         match &mut self.open {

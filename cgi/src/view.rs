@@ -104,6 +104,11 @@ impl View {
     }
 
     pub(crate) fn job(&self, background: u32) -> Job<'_> {
-        Job { camera: &self.camera, viewport: self.pixels, classes: &self.settings.current.classes, background }
+        Job {
+            camera: &self.camera,
+            viewport: self.pixels,
+            classes: &self.settings.current.classes,
+            background: Some(background),
+        }
     }
 }

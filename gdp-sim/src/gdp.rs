@@ -25,8 +25,8 @@ pub struct Job<'a> {
     pub viewport: PixelRect,
     /// The segments to draw.
     pub classes: &'a ClassFilter,
-    /// The colour under them, as `0xRRGGBB`.
-    pub background: u32,
+    /// The colour under them, as `0xRRGGBB`; `None` draws over what is there.
+    pub background: Option<u32>,
 }
 
 /// The work that a job took.
@@ -70,7 +70,7 @@ impl Gdp {
         if job.camera.depth_buffer {
             self.depth.resize(target.pixels.len(), FAR);
         }
-        let mut background = Some(job.background);
+        let mut background = job.background;
         // Lines go on last, so that the faces they lie on cannot cover them.
         let passes: &[Pass] = if job.camera.depth_buffer { &[Pass::Surfaces, Pass::Lines] } else { &[Pass::All] };
         for &pass in passes {

@@ -1,1 +1,32 @@
-//! The segstation kernel: clients, windows, input and displays.
+//! The workstation's kernel: `write`, clients, windows, input and the displays.
+//!
+//! [`Kernel`] needs no display, socket or thread. [`Server`] runs one for live clients, and [`testing`] drives one from a test.
+//!
+//! ```
+//! use segstation_kernel::Kernel;
+//!
+//! let mut kernel = Kernel::headless(200, 100, 1);
+//! let written = kernel.write(b"\x1b_S open_segment disc; circle 50,50 20; close_segment; pick 50,50\x1b\\");
+//! assert_eq!(written.replies[0].to_string(), "picked main disc 0");
+//! assert_eq!(kernel.screen().pixel(50, 50), 0x000000);
+//! ```
+
+mod client;
+mod console;
+mod display;
+mod input;
+mod kernel;
+mod screen;
+mod server;
+pub mod testing;
+mod window;
+mod write;
+
+pub use client::ClientId;
+pub use display::{Display, DisplayError};
+pub use kernel::Kernel;
+pub use segstation_cgi::{Cgi, Plan, Repaint, RepaintKind};
+pub use segstation_gdp_sim::{Framebuffer, PixelRect};
+pub use server::socket::{Listener, SocketError, default_socket};
+pub use server::{Server, Source};
+pub use write::Written;

@@ -1,1 +1,26 @@
-//! The segstation client library, with a GKS layer and widgets.
+//! What a program links to draw on a workstation: a typed, buffered client, with a GKS layer and widgets on top.
+//!
+//! ```no_run
+//! use segstation_client::Client;
+//! use segstation_protocol::{Color, Draw};
+//!
+//! let mut client = Client::stdio();
+//! client.open_segment("disc").fill_color(Color::hex(0xff6347)).circle((200, 150), 80).close_segment();
+//! client.flush()?; // one batch, and one update
+//! assert_eq!(client.pick((200, 150))?.unwrap().segment(), "disc");
+//! # Ok::<(), segstation_client::ClientError>(())
+//! ```
+
+mod application;
+mod canvas;
+mod client;
+pub mod files;
+pub mod gks;
+mod retained;
+mod stream;
+pub mod widgets;
+
+pub use application::{Application, Flow, pump, run};
+pub use canvas::Canvas;
+pub use client::{Client, ClientError};
+pub use retained::Retained;

@@ -1,1 +1,22 @@
-//! Picture formats to and from segstation protocol functions.
+//! Other formats as protocol functions: CGM, Tektronix and meshes in; SVG, PDF, CGM, PNG and scripts out.
+//!
+//! ```
+//! use segstation_formats::{Content, read};
+//!
+//! let metafile = b"BEGMF 'a'; BEGPIC 'p'; BEGPICBODY; LINE 0,0 100,100; ENDPIC; ENDMF;";
+//! let Content::Document(document) = read(metafile.to_vec(), None, "a.cgm")? else { unreachable!() };
+//! assert_eq!(document.pictures[0].name, "p");
+//! # Ok::<(), segstation_formats::FormatError>(())
+//! ```
+
+mod cgm;
+mod detect;
+mod document;
+pub mod export;
+mod live;
+mod mesh;
+mod tektronix;
+
+pub use detect::{Content, Format, FormatError, read};
+pub use document::{Document, Layer, Picture};
+pub use live::live_decoder;

@@ -1,3 +1,56 @@
-//! The `segstation` command.
+//! The `segstation` command: it parses arguments, and joins the kernel to the clients and the formats.
 
-fn main() {}
+mod arguments;
+mod convert;
+mod demo;
+mod live;
+mod remote;
+mod render;
+mod report;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+use segstation_protocol::FUNCTIONS;
+
+use crate::arguments::{Arguments, Command};
+use crate::report::{Outcome, complain, print};
+
+fn main() -> ExitCode {
+    match run(Arguments::parse()) {
+        Ok(Outcome::Clean) => ExitCode::SUCCESS,
+        Ok(Outcome::HadErrors) => ExitCode::from(1),
+        Err(error) => {
+            complain(format_args!("{error:#}"));
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn run(arguments: Arguments) -> anyhow::Result<Outcome> {
+    match arguments.command {
+        None => live::open(arguments.files, arguments.step, arguments.screen),
+        Some(Command::Render(options)) if options.out_dir.is_some() => convert::folder(&options),
+        Some(Command::Render(options)) => render::one(&options),
+        Some(Command::Serve { headless, screen }) => live::serve(headless, &screen),
+        Some(Command::Send { window, functions, socket, format }) => {
+            remote::send(&socket, &window, functions, format.map(Into::into))
+        }
+        Some(Command::Screenshot { window, output, socket }) => remote::screenshot(&socket, window, &output),
+        Some(Command::Run { headless, screen, command }) => live::run(headless, &screen, &command),
+        Some(Command::Functions { containing }) => {
+            let mut listed =
+                FUNCTIONS.iter().filter(|info| containing.as_ref().is_none_or(|part| info.name.contains(part)));
+            listed
+                .try_for_each(|info| {
+                    print(format_args!("{}\n    {}", format!("{} {}", info.name, info.usage).trim_end(), info.help))
+                })
+                .map(|()| Outcome::Clean)
+        }
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "segstation", &mut script);
+            print(String::from_utf8_lossy(&script)).map(|()| Outcome::Clean)
+        }
+    }
+}

@@ -53,7 +53,7 @@ impl Preparer<'_> {
             return;
         }
         let color = match camera.shading {
-            Shading::HiddenLine => 0xff00_0000 | self.job.background,
+            Shading::HiddenLine => 0xff00_0000 | self.job.background.unwrap_or_default(),
             _ if camera.is_3d => camera.shade(primitive.color, primitive.space.normal_matrix() * normal(primitive)),
             _ => primitive.color,
         };

@@ -40,7 +40,7 @@ impl Preparer<'_> {
         let is_smooth = camera.shading == Shading::Smooth && !mesh.normals.is_empty();
         let normals = space.normal_matrix();
         let color_of = |index: usize| match (camera.shading, mesh.colors.get(index)) {
-            (Shading::HiddenLine, _) => 0xff00_0000 | self.job.background,
+            (Shading::HiddenLine, _) => 0xff00_0000 | self.job.background.unwrap_or_default(),
             (_, ink) => ink.map_or(primitive.color, |&ink| primitive.ink(ink.into(), 140)),
         };
         // Each vertex as its fixed position, depth and colour; no position where it needs clipping.

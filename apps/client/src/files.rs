@@ -1,0 +1,77 @@
+//! Reading, watching and saving a user's files.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use segstation_protocol::limits::FILE_BYTES;
+
+/// Reads to the end, and refuses more than the limit on a file's size.
+pub fn read_all(source: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if source.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes)? > FILE_BYTES {
+        return Err(io::Error::other(format!("it is larger than {} MiB", FILE_BYTES >> 20)));
+    }
+    Ok(bytes)
+}
+
+/// Reads a file, or standard input for `-`.
+pub fn read(path: &Path) -> io::Result<Vec<u8>> {
+    if path == Path::new("-") { read_all(io::stdin().lock()) } else { read_all(File::open(path)?) }
+}
+
+/// Reads a text file in any encoding that [`segstation_protocol::text::decode`] knows.
+pub fn read_text(path: &Path) -> io::Result<String> {
+    Ok(segstation_protocol::text::decode(&read(path)?).into_owned())
+}
+
+/// Writes a file whole or not at all: a failure leaves what was there. A link is followed, and a device written to.
+pub fn save(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+    let permissions = match fs::metadata(&path) {
+        Ok(existing) if !existing.is_file() => return fs::write(path, bytes),
+        Ok(existing) => existing.permissions(),
+        Err(_) => std::os::unix::fs::PermissionsExt::from_mode(0o666),
+    };
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let draft = tempfile::Builder::new().prefix(".segstation").permissions(permissions).tempfile_in(folder);
+    let mut draft = draft.map_err(|error| io::Error::from(error.kind()))?;
+    draft.as_file_mut().write_all(bytes)?;
+    draft.as_file().sync_data()?;
+    draft.persist(path).map(drop).map_err(|failure| failure.error)
+}
+
+/// The last part of a path, for a title.
+pub fn title(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+}
+
+/// Notices that a file was saved again.
+pub struct Watcher {
+    path: PathBuf,
+    stamp: Option<(SystemTime, u64)>,
+}
+
+impl Watcher {
+    /// How often to ask.
+    pub const INTERVAL: Duration = Duration::from_millis(300);
+
+    /// Starts from the file as it is now.
+    pub fn new(path: &Path) -> Self {
+        let mut watcher = Self { path: path.into(), stamp: None };
+        watcher.has_changed();
+        watcher
+    }
+
+    /// The file.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Whether it exists, and differs from when this was last asked.
+    pub fn has_changed(&mut self) -> bool {
+        let stamp = fs::metadata(&self.path).and_then(|found| Ok((found.modified()?, found.len()))).ok();
+        stamp.is_some() && std::mem::replace(&mut self.stamp, stamp) != stamp
+    }
+}

@@ -1,0 +1,67 @@
+//! Reads CGM (ISO 8632), versions 1 to 4. Both encodings feed one interpreter.
+
+mod attributes;
+mod binary;
+mod clear_text;
+mod curves;
+pub(crate) mod element;
+mod interpreter;
+mod lettering;
+mod output;
+mod raster;
+mod shapes;
+mod state;
+mod structure;
+
+use segstation_protocol::text;
+
+use self::interpreter::Interpreter;
+use crate::{Document, FormatError};
+
+/// BEGIN METAFILE, then a string that fills it.
+pub(crate) fn is_binary(bytes: &[u8]) -> bool {
+    match *bytes {
+        [0, 0x20, 0x10, ..] | [0, 0x3f, _, _, ..] => true,
+        [0, header @ 0x21..0x3f, length, ..] => (header & 31).abs_diff(length) <= 2,
+        _ => false,
+    }
+}
+
+fn is_character_encoded(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"0 \x1bX") || bytes.starts_with(b"0 \x98")
+}
+
+pub(crate) fn is_metafile(bytes: &[u8]) -> bool {
+    is_binary(bytes)
+        || is_character_encoded(bytes)
+        || clear_text::first_word(&text::decode(&bytes[..bytes.len().min(4096)])) == "BEGMF"
+}
+
+pub(crate) fn read(bytes: &[u8]) -> Result<Document, FormatError> {
+    if is_character_encoded(bytes) {
+        return Err(FormatError("it is a CGM in the character encoding (ISO 8632-2), which is not supported; save it as binary or clear text".into()));
+    }
+    if !is_metafile(bytes) {
+        return Err(FormatError("it is not a CGM: it does not start with BEGIN METAFILE".into()));
+    }
+    let mut interpreter = Interpreter::default();
+    let cut = if is_binary(bytes) {
+        binary::run(bytes, 0, &mut interpreter)
+    } else {
+        clear_text::run(&text::decode(bytes), &mut interpreter)
+    };
+    let cut = cut.err().or((!interpreter.has_ended).then_some(bytes.len()));
+    let mut document = interpreter.finish();
+    document
+        .errors
+        .extend(cut.map(|offset| crate::detect::bad_file(format!("the file is cut short at offset {offset}"))));
+    if document.pictures.is_empty() {
+        return Err(FormatError(
+            document
+                .errors
+                .last()
+                .map_or_else(|| "the metafile has no picture".into(), |error| format!("{error}, and has no picture")),
+        ));
+    }
+    Ok(document)
+}

@@ -1,0 +1,237 @@
+//! Draws with the metafile's attributes, translated to the protocol's.
+
+use std::sync::Arc;
+
+use kurbo::Vec2;
+use segstation_protocol::*;
+
+use super::attributes::MARKER_PIXELS;
+use super::interpreter::Interpreter;
+use super::state::{State, Stroke};
+
+fn magnitude(size: Size) -> Size {
+    match size {
+        Size::Pixels(pixels) => Size::Pixels(pixels.abs()),
+        Size::Scaled(units) => Size::Scaled(units.abs()),
+    }
+}
+
+impl State {
+    fn width_of(&self, stroke: &Stroke, mode: usize, nominal: f64) -> Size {
+        let is_absolute = self.size_modes[mode] == super::state::SizeMode::Absolute;
+        stroke.width.map_or(
+            if is_absolute { Size::Scaled(self.longest_side() * nominal / 1000.0) } else { Size::Pixels(nominal) },
+            magnitude,
+        )
+    }
+
+    fn line_type(&self, stroke: &Stroke, width: Size) -> LineType {
+        // In nominal units, a thousandth of the picture each. Types 6 to 15 are the registered ones of ISO 128.
+        let standard: &[f64] = match stroke.kind {
+            2 => &[16.0, 8.0],
+            3 => &[3.0, 6.0],
+            4 => &[16.0, 6.0, 3.0, 6.0],
+            5 => &[16.0, 6.0, 3.0, 6.0, 3.0, 6.0],
+            9 => &[10.0, 10.0],
+            10 => &[30.0, 6.0, 8.0, 6.0],
+            11 => &[50.0, 6.0, 8.0, 6.0],
+            12 => &[12.0, 4.0],
+            13 => &[50.0, 5.0, 8.0, 5.0, 8.0, 5.0],
+            _ => &[],
+        };
+        let (period, parts) = match self.line_types.get(&stroke.kind) {
+            Some((period, parts)) => (magnitude(*period), &parts[..parts.len().min(64)]),
+            None => {
+                let nominal = self.longest_side() / 1000.0;
+                (
+                    Size::Scaled(
+                        standard.iter().sum::<f64>() * nominal.max(width.in_pixels(1.0 / nominal) * nominal / 3.0),
+                    ),
+                    standard,
+                )
+            }
+        };
+        let (length, total) = (period.in_pixels(1.0), parts.iter().map(|part| part.abs()).sum::<f64>());
+        if parts.len() < 2 || !(length / total).is_normal() {
+            return LineType::Solid;
+        }
+        let offset = length * stroke.offset.rem_euclid(1.0);
+        let offset = if matches!(period, Size::Scaled(_)) { Size::Scaled(offset) } else { Size::Pixels(offset) };
+        let mut lengths: Vec<f64> = parts.iter().map(|part| part.abs() * length / total).collect();
+        lengths.resize(lengths.len().next_multiple_of(2), 0.0);
+        LineType::Custom(offset, lengths)
+    }
+
+    fn gradient(&self) -> Option<Gradient> {
+        let (fill, origin) = (self.context.interpolation.as_ref()?, self.reference());
+        let colors = fill.colors.iter().map(|&color| self.ink(color));
+        let places: Vec<f64> = if fill.stages.is_empty() {
+            vec![0.0, 1.0]
+        } else {
+            [0.0].into_iter().chain(fill.stages.iter().copied()).collect()
+        };
+        let stops = places.into_iter().zip(colors.clone()).collect();
+        let gradient = match (fill.style, &fill.vectors[..]) {
+            (1, &[along]) => Gradient::Linear(origin.into(), (origin + along).into(), stops),
+            (2, &[first, second]) => Gradient::Elliptical(origin.into(), first.into(), second.into(), stops),
+            (_, &[first, second]) => Gradient::Triangular(
+                [origin, origin + first, origin + second].map(Point::from).into_iter().zip(colors).collect(),
+            ),
+            _ => return None,
+        };
+        Some(gradient).filter(|gradient| Function::FillGradient(gradient.clone().into()).check().is_ok())
+    }
+
+    fn reference(&self) -> kurbo::Point {
+        self.context.reference.unwrap_or(self.extent().origin())
+    }
+}
+
+impl Interpreter {
+    fn clip(&self) -> Clip {
+        let context = &self.state.context;
+        let outline = |rect: kurbo::Rect| Path::rectangle(rect.origin().into(), (rect.x1, rect.y1).into());
+        match context.region.and_then(|(region, shields)| Some((self.regions.get(&region)?, shields))) {
+            Some((region, false)) => region.clone().into(),
+            Some((region, true)) => outline(self.state.extent().abs())
+                .steps
+                .into_iter()
+                .chain(region.steps.clone())
+                .collect::<Path>()
+                .into(),
+            None if context.is_unclipped => Clip::OFF,
+            None => outline(context.clip.unwrap_or(self.state.extent())).into(),
+        }
+    }
+
+    /// Emits a primitive, after the attributes in `aspects` that `set` changes.
+    pub(super) fn draw(&mut self, primitive: Function, aspects: Aspects, set: impl FnOnce(&mut Attributes, &State)) {
+        let mut wanted = self.structures.attributes().clone();
+        set(&mut wanted, &self.state);
+        let context = &self.state.context;
+        (wanted.clip, wanted.pick_id, wanted.miter_limit) =
+            (self.clip(), context.pick_id, context.miter_limit.unwrap_or(10.0).max(1.0));
+        self.structures.emit(primitive, &wanted, aspects | Aspects::CLIP | Aspects::PICK_ID);
+    }
+
+    /// The colour of the gaps in dashes and hatches, where transparency is off.
+    pub(super) fn auxiliary(&self) -> Option<Color> {
+        self.state.context.is_opaque.then(|| self.state.ink(self.state.context.auxiliary.unwrap_or(Color::Index(0))))
+    }
+
+    pub(super) fn draw_line(&mut self, primitive: Function) {
+        let line = self.state.aspects().line;
+        let width = self.state.width_of(&line, 0, 1.0);
+        let pattern = self.state.line_type(&line, width);
+        let under = self.auxiliary().filter(|_| pattern != LineType::Solid).map(|color| (color, LineType::Solid));
+        for (color, pattern) in under.into_iter().chain([(self.state.ink(line.color), pattern)]) {
+            self.draw(primitive.clone(), Aspects::LINE, |wanted, _| {
+                (wanted.line_color, wanted.line_width, wanted.line_type, wanted.line_cap, wanted.line_join) =
+                    (color, width, pattern, line.cap, line.join);
+            });
+        }
+        if let (6..=8, Function::Polyline(points)) = (line.kind, &primitive) {
+            self.line_ends(&line, width, points);
+        }
+    }
+
+    /// The registered line types that end in an arrow, a dot or two arrows.
+    fn line_ends(&mut self, line: &Stroke, width: Size, points: &Points) {
+        let nominal = self.state.longest_side() / 1000.0;
+        let (size, last) = ((12.0 * nominal).max(4.0 * width.in_pixels(1.0 / nominal) * nominal), points.len() - 1);
+        for (tip, before) in [(last, last - 1), (0, 1)].into_iter().take(1 + usize::from(line.kind == 8)) {
+            let (tip, back): (_, Vec2) =
+                (points.at(tip).xy(), (points.at(before).xy() - points.at(tip).xy()).normalize() * size);
+            let arrow =
+                Function::Polygon([tip, tip + back + back.turn_90() / 3.0, tip + back - back.turn_90() / 3.0].into());
+            self.draw_solid(
+                if line.kind == 7 { Function::Circle(tip.into(), size / 3.0) } else { arrow },
+                self.state.ink(line.color),
+            );
+        }
+    }
+
+    pub(super) fn draw_solid(&mut self, primitive: Function, color: Color) {
+        self.draw(primitive, Aspects::AREA, |wanted, _| {
+            (wanted.fill_color, wanted.interior_style, wanted.edge_visibility) = (color, InteriorStyle::Solid, false)
+        });
+    }
+
+    pub(super) fn draw_markers(&mut self, points: Points) {
+        self.draw(Function::Polymarker(points), Aspects::MARKER, |wanted, state| {
+            let marker = state.aspects().marker;
+            let shapes =
+                [MarkerType::Dot, MarkerType::Plus, MarkerType::Asterisk, MarkerType::Circle, MarkerType::Cross];
+            wanted.marker_type =
+                shapes.get((marker.kind as usize).wrapping_sub(1)).copied().unwrap_or(MarkerType::Asterisk);
+            (wanted.marker_color, wanted.marker_size) =
+                (state.ink(marker.color), state.width_of(&marker, 1, MARKER_PIXELS));
+        });
+    }
+
+    /// Draws an area's interior, its edge, or both.
+    pub(super) fn draw_area(&mut self, primitive: Function, with_interior: bool, with_edge: bool) {
+        let aspects = self.state.aspects();
+        if let Some(color) = self.auxiliary().filter(|_| with_interior && aspects.interior == 3) {
+            self.draw_solid(primitive.clone(), color);
+        }
+        let pattern = self.state.patterns.get(&aspects.pattern).filter(|_| aspects.interior == 2).map(|image| {
+            let cells = image.cells().map(|cell| {
+                if Some(cell) == self.state.context.transparent_cell {
+                    Color::Rgba([0; 4])
+                } else {
+                    self.state.ink(cell)
+                }
+            });
+            Image::from_colors(image.width(), image.height(), cells.collect())
+        });
+        let pattern = pattern.map(|image| self.structures.pattern(image));
+        self.draw(primitive, Aspects::AREA, |wanted, state| {
+            (wanted.fill_color, wanted.edge_visibility) = (state.ink(aspects.fill_color), with_edge);
+            wanted.interior_style = match (aspects.interior, pattern) {
+                _ if !with_interior => InteriorStyle::Empty,
+                (0, _) => InteriorStyle::Hollow,
+                (2, Some(index)) => {
+                    let tile = |(height, width): (Vec2, Vec2)| {
+                        PatternSize::Tile(state.reference().into(), width.into(), height.into())
+                    };
+                    (wanted.pattern_index, wanted.pattern_size) =
+                        (index, state.context.pattern_size.map_or(PatternSize::Pixels, tile));
+                    InteriorStyle::Pattern
+                }
+                (3, _) => {
+                    wanted.hatch_style = state.hatch(aspects.hatch);
+                    InteriorStyle::Hatch
+                }
+                (4, _) => InteriorStyle::Empty,
+                (6, _) => {
+                    wanted.fill_gradient = Arc::new(state.gradient().unwrap_or(Gradient::None));
+                    InteriorStyle::Gradient
+                }
+                _ => InteriorStyle::Solid,
+            };
+            if with_edge {
+                let (edge, width) = (aspects.edge, state.width_of(&aspects.edge, 2, 1.0));
+                (wanted.edge_color, wanted.edge_width, wanted.edge_type) =
+                    (state.ink(edge.color), width, state.line_type(&edge, width));
+                (wanted.edge_cap, wanted.edge_join) = (edge.cap, edge.join);
+            }
+        });
+    }
+}
+
+impl State {
+    fn hatch(&self, index: i32) -> Hatch {
+        match (self.hatches.get(&index), index) {
+            (Some(lines), _) => Hatch::Custom(
+                lines.iter().map(|&(offset, step)| ((self.reference() + offset).into(), step.into())).collect(),
+            ),
+            (_, 2) => Hatch::Vertical,
+            (_, 3) => Hatch::Rising,
+            (_, 4) => Hatch::Falling,
+            (_, 5) => Hatch::Cross,
+            (_, 6) => Hatch::DiagonalCross,
+            _ => Hatch::Horizontal,
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! Application structures and segments. They nest in a metafile, so the inner ones become parts.
+
+use kurbo::Affine;
+use rustc_hash::FxHashSet;
+use segstation_protocol::*;
+
+use super::element::Element::{self, *};
+use super::element::{Member, Parameters, Parsed};
+use super::interpreter::Interpreter;
+use crate::Layer;
+
+/// Deeper structures are merged into the one that holds them.
+const DEPTH: usize = 48;
+
+#[derive(Default)]
+struct Body {
+    name: Name,
+    functions: Vec<Function>,
+    /// The attributes at the end of `functions`.
+    attributes: Attributes,
+    /// Segment functions for after it is defined.
+    settings: Vec<Function>,
+    is_layer: bool,
+    layer_name: Option<Name>,
+    is_hidden: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Structures {
+    /// The parts from the metafile descriptor, which every picture gets.
+    global: Vec<Function>,
+    /// Parts and table entries, which come first.
+    definitions: Vec<Function>,
+    root: Body,
+    open: Vec<Body>,
+    merged: usize,
+    is_in_picture: bool,
+    names: FxHashSet<Name>,
+    layers: Vec<Layer>,
+    patterns: Vec<Image>,
+    /// The primitives of the whole file.
+    pub(super) functions: usize,
+}
+
+impl Structures {
+    fn body(&mut self) -> &mut Body {
+        self.open.last_mut().unwrap_or(&mut self.root)
+    }
+
+    pub(super) fn attributes(&mut self) -> &Attributes {
+        &self.body().attributes
+    }
+
+    pub(super) fn emit(&mut self, function: Function, wanted: &Attributes, aspects: Aspects) {
+        self.functions += 1;
+        let body = self.body();
+        body.attributes.change_to(wanted, aspects, &mut body.functions);
+        body.functions.push(function);
+    }
+
+    /// The entry of the pattern table that holds an image.
+    pub(super) fn pattern(&mut self, image: Image) -> i32 {
+        self.patterns.iter().rposition(|known| *known == image).unwrap_or_else(|| {
+            self.definitions.pattern_table(self.patterns.len() as i32, image.clone());
+            self.patterns.push(image);
+            self.patterns.len() - 1
+        }) as i32
+    }
+
+    pub(super) fn begin_picture(&mut self) {
+        self.global.append(&mut self.definitions);
+        self.functions += self.global.len();
+        let global =
+            if self.functions > limits::BATCH_FUNCTIONS { Vec::new() } else { std::mem::take(&mut self.global) };
+        *self = Self {
+            definitions: global.clone(),
+            global,
+            is_in_picture: true,
+            functions: self.functions,
+            ..Self::default()
+        };
+    }
+
+    pub(super) fn end_picture(&mut self) -> (Vec<Function>, Vec<Layer>) {
+        while !self.open.is_empty() {
+            self.end();
+        }
+        let mut functions = std::mem::take(&mut self.definitions);
+        functions.append(&mut self.root.functions);
+        (functions, std::mem::take(&mut self.layers))
+    }
+
+    fn begin(&mut self, name: &str, is_layer: bool) {
+        if self.open.len() >= DEPTH {
+            self.merged += 1;
+            return;
+        }
+        let name: String = if name.is_empty() { "object" } else { name }.chars().take(200).collect();
+        let name =
+            Name::from(if self.names.contains(name.as_str()) { format!("{name}.{}", self.names.len()) } else { name });
+        self.names.insert(name.clone());
+        self.open.push(Body { name, is_layer, ..Body::default() });
+    }
+
+    fn end(&mut self) {
+        if self.merged > 0 {
+            self.merged -= 1;
+            return;
+        }
+        let Some(Body { name, functions, mut settings, is_layer, layer_name, is_hidden, .. }) = self.open.pop() else {
+            return;
+        };
+        if is_layer {
+            let class = layer_name.unwrap_or_else(|| name.clone());
+            settings.segment_class(&name, vec![class.clone()]);
+            if self.layers.iter().all(|layer| layer.class != class) {
+                self.layers.push(Layer { class, is_shown: !is_hidden });
+            }
+        } else if is_hidden {
+            settings.segment_visibility(&name, false);
+        }
+        let is_root = self.open.is_empty() && self.is_in_picture;
+        // A body was written as if from the default attributes.
+        if is_root {
+            self.emit(Function::OpenSegment(name), &Attributes::default(), Aspects::ALL);
+        } else {
+            self.definitions.open_part(&name);
+            self.call(name, Affine::IDENTITY);
+        }
+        let list = if is_root { &mut self.root.functions } else { &mut self.definitions };
+        list.extend(functions.into_iter().chain([Function::CloseSegment]).chain(settings));
+    }
+
+    fn call(&mut self, name: Name, transform: Affine) {
+        if self.is_in_picture || !self.open.is_empty() {
+            self.emit(
+                Function::CallSegment(name, Box::new(transform.into())),
+                &Attributes::default(),
+                Aspects::CLIP | Aspects::PICK_ID,
+            );
+        }
+    }
+}
+
+fn segment_name(p: &mut dyn Parameters) -> Parsed<Name> {
+    Ok(format!("segment{}", p.name()?).into())
+}
+
+fn matrix(p: &mut dyn Parameters) -> Parsed<Affine> {
+    let [a11, a12, a21, a22] = [p.real()?, p.real()?, p.real()?, p.real()?];
+    Ok(Affine::new([a11, a21, a12, a22, p.vdc()?, p.vdc()?]))
+}
+
+impl Interpreter {
+    pub(super) fn structure(&mut self, element: Element, p: &mut dyn Parameters) -> Parsed {
+        self.end_text();
+        let (structures, lettering) = (&mut self.structures, &self.lettering);
+        match element {
+            BEGSEG => structures.begin(&segment_name(p).unwrap_or_default(), false),
+            BEGAPS => {
+                let [name, kind] = [(); 2].map(|()| lettering.plain(&p.string().unwrap_or_default()));
+                structures.begin(&name, kind.eq_ignore_ascii_case("layer"));
+            }
+            ENDSEG | ENDAPS => structures.end(),
+            COPYSEG => structures.call(segment_name(p)?, matrix(p)?),
+            SEGTRAN | SEGHIGHL | SEGDISPPRI => {
+                let name = segment_name(p)?;
+                let setting = match element {
+                    SEGTRAN => Function::SegmentTransform(name, Box::new(matrix(p)?.into())),
+                    SEGHIGHL => Function::SegmentHighlight(name, p.choice(&["NORMAL", "HIGHL"])? == 1),
+                    _ => Function::SegmentPriority(name, p.integer()?.into()),
+                };
+                structures.open.last_mut().ok_or("it is outside a segment")?.settings.push(setting);
+            }
+            APSATTR => {
+                let kind = lettering.plain(&p.string()?).to_lowercase();
+                let Some(body) = structures
+                    .open
+                    .last_mut()
+                    .filter(|_| matches!(&*kind, "layername" | "visibility" | "interactivity"))
+                else {
+                    return Ok(());
+                };
+                let value = p.record()?.iter().find_map(|member| {
+                    if let Member::Text(text) = member { Some(lettering.plain(text)) } else { None }
+                });
+                match (&*kind, value.unwrap_or_default()) {
+                    ("layername", name) if !name.is_empty() => {
+                        body.layer_name = Some(name.chars().take(200).collect::<String>().into())
+                    }
+                    ("visibility", value) => body.is_hidden = value == "off",
+                    ("interactivity", value) => _ = body.settings.segment_detectability(&body.name, value != "off"),
+                    _ => {}
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}

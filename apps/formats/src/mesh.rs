@@ -1,0 +1,180 @@
+//! STL and OBJ models, and the four views that show one.
+
+use std::io::Cursor;
+
+use kurbo::Rect;
+use segstation_protocol::*;
+
+use crate::{Document, FormatError, Picture};
+
+const STEEL: Color = Color::hex(0xa9bcd4);
+
+pub(crate) fn is_stl(bytes: &[u8]) -> bool {
+    let start = &bytes.trim_ascii_start()[..bytes.trim_ascii_start().len().min(1024)];
+    binary_stl_size(bytes) == Some(bytes.len())
+        || (start.starts_with(b"solid") && (bytes.len() < 1024 || memchr::memmem::find(start, b"facet").is_some()))
+}
+
+fn binary_stl_size(bytes: &[u8]) -> Option<usize> {
+    Some(84 + 50 * u32::from_le_bytes(*bytes.get(80..)?.first_chunk()?) as usize)
+}
+
+pub(crate) fn is_obj(bytes: &[u8]) -> bool {
+    let text = text::decode(&bytes[..bytes.len().min(1 << 14)]);
+    let mut words =
+        text.lines().filter_map(|line| line.split_whitespace().next()).filter(|word| !word.starts_with('#'));
+    words.find(|word| !matches!(*word, "mtllib" | "o" | "g" | "s" | "usemtl")) == Some("v")
+}
+
+pub(crate) fn read_stl(bytes: &[u8]) -> Result<Document, FormatError> {
+    // A binary header may start with `solid` too, so the size and the content decide.
+    let is_text = binary_stl_size(bytes) != Some(bytes.len()) && !bytes.contains(&0);
+    let plain = if is_text {
+        text::decode(bytes).trim_start().replacen("solid", "solid ", 1).into_bytes()
+    } else {
+        [&[0; 5], bytes.get(5..).unwrap_or_default()].concat()
+    };
+    let mut source = Cursor::new(plain);
+    let triangles = stl_io::create_stl_reader(&mut source)
+        .map_err(|error| FormatError(format!("it is not an STL file: {error}")))?;
+    let (mut vertices, mut errors) = (Points::default(), Vec::new());
+    for (triangle, number) in triangles.zip(1..) {
+        match triangle {
+            Ok(triangle) => {
+                triangle.vertices.iter().for_each(|vertex| vertices.push((vertex[0], vertex[1], vertex[2]).into()))
+            }
+            Err(error) => {
+                let cause = if error.kind() == std::io::ErrorKind::UnexpectedEof {
+                    "the file is cut short".into()
+                } else {
+                    error.to_string()
+                };
+                errors.push(crate::detect::bad_file(format!(
+                    "triangle {number}: {}",
+                    cause.chars().take(120).collect::<String>()
+                )));
+                break;
+            }
+        }
+    }
+    model(vec![("model".into(), Function::Triangles(Box::new(Mesh::new(vertices, Vec::new()))))], errors)
+}
+
+pub(crate) fn read_obj(bytes: &[u8]) -> Result<Document, FormatError> {
+    let text = text::decode(bytes);
+    check_indexes(&text)?;
+    let options = tobj::LoadOptions { triangulate: true, single_index: true, ignore_points: true, ignore_lines: true };
+    let loaded = tobj::load_obj_buf(&mut text.as_bytes(), &options, |_| Ok(Default::default()));
+    let points = |numbers: &[f64]| numbers.as_chunks::<3>().0.iter().copied().collect::<Points>();
+    let objects =
+        loaded.map_err(|error| FormatError(format!("the OBJ file is damaged: {error}")))?.0.into_iter().map(|object| {
+            let mut mesh = Mesh::new(points(&object.mesh.positions), object.mesh.indices);
+            if object.mesh.normals.len() == object.mesh.positions.len() {
+                mesh.normals = points(&object.mesh.normals);
+            }
+            (object.name, Function::Mesh(Box::new(mesh)))
+        });
+    model(objects.collect(), Vec::new())
+}
+
+/// tobj does not say where a fault is.
+fn check_indexes(text: &str) -> Result<(), FormatError> {
+    let (mut seen, total) =
+        (0_i64, text.lines().filter(|line| line.split_whitespace().next() == Some("v")).count() as i64);
+    for (line, number) in text.lines().zip(1..) {
+        let mut words = line.split_whitespace();
+        match words.next() {
+            Some("v")
+                if words.clone().take(3).filter(|word| word.parse::<f64>().is_ok_and(f64::is_finite)).count() < 3 =>
+            {
+                return Err(FormatError(format!("line {number}: a vertex needs three finite numbers")));
+            }
+            Some("v") => seen += 1,
+            Some("f") => {
+                let mut indexes = words.filter_map(|word| word.split('/').next()?.parse::<i64>().ok());
+                if let Some(index) = indexes.find(|&index| index == 0 || index > total || index < -seen) {
+                    return Err(FormatError(format!(
+                        "line {number}: a face names vertex {index}, but there are {total}"
+                    )));
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+fn model(objects: Vec<(String, Function)>, errors: Vec<Error>) -> Result<Document, FormatError> {
+    let (mut picture, mut low, mut high) =
+        (Picture::new("model", Rect::new(0.0, 0.0, 4.0, 3.0)), [f64::MAX; 3], [f64::MIN; 3]);
+    let mut names = std::collections::HashSet::new();
+    for (name, function) in objects {
+        let (Function::Mesh(mesh) | Function::Triangles(mesh)) = &function else { continue };
+        for point in
+            mesh.vertices.iter().map(<[f64; 3]>::from).filter(|point| point.iter().all(|value| value.is_finite()))
+        {
+            (low, high) =
+                ([0, 1, 2].map(|axis| low[axis].min(point[axis])), [0, 1, 2].map(|axis| high[axis].max(point[axis])));
+        }
+        if !mesh.vertices.is_empty() {
+            let name = Name::from(name.chars().take(200).collect::<String>());
+            picture.functions.emit(if names.insert(name.clone()) {
+                Function::OpenSegment(name)
+            } else {
+                Function::ReopenSegment(name)
+            });
+            picture.functions.fill_color(STEEL).extend([function, Function::CloseSegment]);
+        }
+    }
+    if low[0] > high[0] {
+        return Err(FormatError(errors.first().map_or_else(|| "the model has no faces".into(), ToString::to_string)));
+    }
+    picture.solid = Some((low.into(), high.into()));
+    Ok(Document { pictures: vec![picture], first: 0, errors })
+}
+
+impl Picture {
+    /// The top, front, side and perspective views of a 3D model, with z up, in a rectangle of VDC. They replace `main`.
+    pub fn cad_views(&self, area: Rect) -> Vec<Function> {
+        let mut out = Vec::new();
+        let Some((low, high)) = self.solid else { return out };
+        let center = Point::from(((low.x + high.x) / 2.0, (low.y + high.y) / 2.0, (low.z + high.z) / 2.0));
+        let sides = [high.x - low.x, high.y - low.y, high.z - low.z];
+        let radius =
+            Some(sides[0].hypot(sides[1]).hypot(sides[2]) / 2.0).filter(|radius| radius.is_normal()).unwrap_or(1.0);
+        let half = (area.size() / 2.0).to_vec2();
+        let views = [
+            ("top", (0.0, 1.0), (0.0, 0.0, 1.0), (0, 1, 0)),
+            ("front", (0.0, 0.0), (0.0, -1.0, 0.0), (0, 0, 1)),
+            ("side", (1.0, 0.0), (1.0, 0.0, 0.0), (0, 0, 1)),
+            ("perspective", (1.0, 1.0), (1.0, -1.4, 0.9), (0, 0, 1)),
+        ];
+        out.create_view("main", (0, 0), (1, 1)).view_state("main", ViewState::Invisible);
+        for (name, (column, row), normal, up) in views {
+            let (corner, label) =
+                (area.origin() + kurbo::Vec2::new(column * half.x, row * half.y), format!("label.{name}"));
+            out.create_view(name, corner, corner + half).view_window(
+                name,
+                (-1.1 * radius, -1.1 * radius),
+                (1.1 * radius, 1.1 * radius),
+            );
+            out.view_aspect(name, Aspect::Keep)
+                .view_orientation(name, center, normal, up)
+                .view_hidden_surface(name, true);
+            out.view_background(name, Color::hex(0x232a35)).view_border(name, Color::hex(0x4b5768));
+            out.view_classes(name, ClassFilter::Except(vec!["label".into(), "ui.status".into()]));
+            let tag = corner + kurbo::Vec2::new(1.0, half.y - 23.0);
+            out.create_view(&label, tag, tag + kurbo::Vec2::new(96.0, 22.0))
+                .view_background(&label, Color::hex(0x4b5768));
+            out.view_navigation(&label, false).view_classes(&label, ClassFilter::Only(vec!["label".into()]));
+            out.open_segment(&label)
+                .text_color(Color::WHITE)
+                .text_height(9.0)
+                .text(tag + kurbo::Vec2::new(8.0, 7.0), name)
+                .close_segment();
+            out.segment_class(&label, vec!["label".into()]).segment_detectability(&label, false);
+        }
+        out.view_projection("perspective", Projection::Perspective((0.0, 0.0, 3.5 * radius).into()));
+        out
+    }
+}

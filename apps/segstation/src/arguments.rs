@@ -1,0 +1,215 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use segstation_formats::Format;
+use segstation_protocol::limits::WINDOW_SIDE;
+
+/// A graphics workstation that any program draws on by printing text.
+///
+/// With piped input it draws that, live. With files it opens them in the viewer. With neither it shows the demo desktop.
+#[derive(Parser)]
+#[command(name = "segstation", version, args_conflicts_with_subcommands = true)]
+#[command(
+    after_help = "Examples:\n  echo 'fill_color tomato; circle 200,150 80' | segstation\n  segstation manual.cgm part.stl"
+)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub(crate) command: Option<Command>,
+    /// Drawings to open: scripts, streams, CGM, Tektronix, STL or OBJ
+    pub(crate) files: Vec<PathBuf>,
+    /// Run a script one batch for each press of the space bar, with the redraw inspector shown
+    #[arg(long)]
+    pub(crate) step: bool,
+    #[command(flatten)]
+    pub(crate) screen: Screen,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Draw an input to a file, with no display
+    #[command(
+        after_help = "Examples:\n  segstation render plot.seg -o plot.png\n  segstation render manual/*.cgm --out-dir svg --to svg"
+    )]
+    Render(Render),
+    /// Take clients on a local socket
+    #[command(after_help = "Example:\n  segstation serve --headless --socket /tmp/draw")]
+    Serve {
+        /// Open no window; clients may then inject input
+        #[arg(long)]
+        headless: bool,
+        #[command(flatten)]
+        screen: Screen,
+    },
+    /// Send functions to a running workstation, wait until they are drawn, and print the replies
+    #[command(after_help = "Example:\n  segstation send 'circle 200,150 80; pick 200,150'")]
+    Send {
+        /// The window to draw in
+        #[arg(long, default_value = "default", value_name = "NAME")]
+        window: String,
+        /// The functions; without them, standard input is sent
+        functions: Option<String>,
+        #[command(flatten)]
+        socket: Socket,
+        /// The kind of standard input, if its content should not decide
+        #[arg(long)]
+        format: Option<InputFormat>,
+    },
+    /// Save a running workstation's screen, or one window's contents
+    #[command(after_help = "Example:\n  segstation screenshot --window default -o shot.png")]
+    Screenshot {
+        /// The window to save
+        #[arg(long, value_name = "NAME")]
+        window: Option<String>,
+        /// The PNG file to write
+        #[arg(short, long, value_name = "OUT")]
+        output: PathBuf,
+        #[command(flatten)]
+        socket: Socket,
+    },
+    /// Start a client: its output draws, and replies reach its input
+    #[command(after_help = "Example:\n  segstation run -- python3 examples/drag.py")]
+    Run {
+        /// Open no window, even where there is a display
+        #[arg(long)]
+        headless: bool,
+        #[command(flatten)]
+        screen: Screen,
+        /// The program and its arguments
+        #[arg(required = true, trailing_var_arg = true)]
+        command: Vec<OsString>,
+    },
+    /// List the functions of the protocol
+    #[command(after_help = "Example:\n  segstation functions view")]
+    Functions {
+        /// List only those whose name holds this
+        containing: Option<String>,
+    },
+    /// Print a shell's completion script
+    #[command(
+        after_help = "Example:\n  segstation completions bash > ~/.local/share/bash-completion/completions/segstation"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args, Default)]
+pub(crate) struct Socket {
+    /// The workstation's socket [default: in the user's runtime folder]
+    #[arg(long = "socket", env = "SEGSTATION_SOCKET", value_name = "PATH", hide_env_values = true)]
+    pub(crate) path: Option<PathBuf>,
+}
+
+#[derive(Args, Default)]
+pub(crate) struct Screen {
+    /// The size in pixels, as WIDTHxHEIGHT [default: 1024x768]
+    #[arg(long, value_name = "WxH", value_parser = dimensions)]
+    pub(crate) size: Option<(u32, u32)>,
+    /// The threads to draw on [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    pub(crate) threads: Option<u16>,
+    /// The kind of input, if its content should not decide
+    #[arg(long)]
+    pub(crate) format: Option<InputFormat>,
+    #[command(flatten)]
+    pub(crate) socket: Socket,
+}
+
+#[derive(Args)]
+pub(crate) struct Render {
+    /// The inputs; - is standard input, and a folder stands for the drawings in it
+    #[arg(required = true, value_name = "IN")]
+    pub(crate) inputs: Vec<PathBuf>,
+    /// The file to write: .png, .svg, .pdf, .cgm or .seg
+    #[arg(short, long, value_name = "OUT", conflicts_with = "out_dir", required_unless_present_any = ["out_dir", "frames", "trace", "verify", "disassemble"])]
+    pub(crate) output: Option<PathBuf>,
+    /// Convert every input into this folder
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["frames", "trace"])]
+    pub(crate) out_dir: Option<PathBuf>,
+    /// The kind of output [default: from OUT's extension, else png]
+    #[arg(long)]
+    pub(crate) to: Option<OutputFormat>,
+    /// WIDTHxHEIGHT, or N for the picture's own shape with N pixels on its longer side [default: 1024x768]
+    #[arg(long, value_parser = size)]
+    pub(crate) size: Option<Size>,
+    /// The picture or page to draw, from 1
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub(crate) picture: Option<u32>,
+    /// Write 0001.png, 0002.png, … here, one after each batch
+    #[arg(long, value_name = "DIR")]
+    pub(crate) frames: Option<PathBuf>,
+    /// Write what each batch repainted, as one JSON line a batch
+    #[arg(long, value_name = "FILE")]
+    pub(crate) trace: Option<PathBuf>,
+    /// Check after each batch that the active views equal a full regeneration
+    #[arg(long)]
+    pub(crate) verify: bool,
+    /// Print the segment buffer at the end
+    #[arg(long)]
+    pub(crate) disassemble: bool,
+    /// The threads to draw on [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    pub(crate) threads: Option<u16>,
+    /// The kind of input, if its content should not decide
+    #[arg(long)]
+    pub(crate) format: Option<InputFormat>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Size {
+    Exact(u32, u32),
+    LongerSide(u32),
+}
+
+pub(crate) const DEFAULT_SIZE: (u32, u32) = (1024, 768);
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum InputFormat {
+    Stream,
+    #[value(alias = "seg")]
+    Script,
+    Cgm,
+    #[value(alias = "tektronix")]
+    Tek,
+    Stl,
+    Obj,
+}
+
+impl From<InputFormat> for Format {
+    fn from(format: InputFormat) -> Self {
+        [Self::Stream, Self::Script, Self::Cgm, Self::Tektronix, Self::Stl, Self::Obj][format as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub(crate) enum OutputFormat {
+    Png,
+    Svg,
+    Pdf,
+    Cgm,
+    Seg,
+}
+
+fn side(text: &str) -> Result<u32, String> {
+    text.parse()
+        .ok()
+        .filter(|side| (1..=WINDOW_SIDE).contains(side))
+        .ok_or_else(|| format!("a side must be a whole number from 1 to {WINDOW_SIDE}"))
+}
+
+pub(crate) fn dimensions(text: &str) -> Result<(u32, u32), String> {
+    let (width, height) = text.split_once(['x', 'X', '×']).ok_or("write it as WIDTHxHEIGHT, such as 800x600")?;
+    Ok((side(width)?, side(height)?))
+}
+
+fn size(text: &str) -> Result<Size, String> {
+    if text.contains(['x', 'X', '×']) {
+        dimensions(text).map(|(width, height)| Size::Exact(width, height))
+    } else {
+        side(text).map(Size::LongerSide)
+    }
+}

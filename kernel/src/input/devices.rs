@@ -1,0 +1,111 @@
+//! One client's logical input devices: their modes, settings and present values.
+
+use std::collections::HashMap;
+
+use segstation_gdp_sim::PixelRect;
+use segstation_protocol::{Function, InputKind, InputMode};
+
+/// The devices that show as a bar along the bottom of the window, lowest first.
+const BARS: [InputKind; 3] = [InputKind::String, InputKind::Choice, InputKind::Valuator];
+const BAR_HEIGHT: i32 = 32;
+
+#[derive(Clone, Copy)]
+struct Device {
+    mode: InputMode,
+    is_requested: bool,
+    echoes: bool,
+}
+
+const IDLE: Device = Device { mode: InputMode::Request, is_requested: false, echoes: true };
+
+pub(crate) struct Devices {
+    devices: HashMap<InputKind, Device>,
+    pub(crate) range: (f64, f64),
+    pub(crate) value: f64,
+    pub(crate) label: String,
+    pub(crate) items: Vec<String>,
+    pub(crate) choice: i32,
+    pub(crate) prompt: String,
+    pub(crate) typed: String,
+}
+
+impl Default for Devices {
+    fn default() -> Self {
+        let (items, [label, prompt, typed]) = (vec!["Yes".into(), "No".into()], Default::default());
+        Self { devices: HashMap::new(), range: (0.0, 1.0), value: 0.0, label, items, choice: 0, prompt, typed }
+    }
+}
+
+impl Devices {
+    fn device(&self, kind: InputKind) -> Device {
+        self.devices.get(&kind).copied().unwrap_or(IDLE)
+    }
+
+    pub(crate) fn set(&mut self, function: Function) {
+        match function {
+            Function::InputMode(kind, mode) => {
+                _ = self.devices.insert(kind, Device { mode, is_requested: false, ..self.device(kind) })
+            }
+            Function::Request(kind) => self.devices.entry(kind).or_insert(IDLE).is_requested = true,
+            Function::InputEcho(kind, on) => self.devices.entry(kind).or_insert(IDLE).echoes = on,
+            Function::ValuatorRange(low, high, value, label) => {
+                (self.range, self.value, self.label) = ((low, high), value, label.unwrap_or_default())
+            }
+            Function::ChoiceItems(items) => (self.items, self.choice) = (items, 0),
+            Function::StringPrompt(prompt, initial) => {
+                (self.prompt, self.typed) = (prompt, initial.unwrap_or_default())
+            }
+            _ => {}
+        }
+    }
+
+    /// Whether the user can work it now.
+    pub(crate) fn is_live(&self, kind: InputKind) -> bool {
+        self.device(kind).mode != InputMode::Request || self.device(kind).is_requested
+    }
+
+    pub(crate) fn is_sampled(&self, kind: InputKind) -> bool {
+        self.device(kind).mode == InputMode::Sample
+    }
+
+    pub(crate) fn echoes(&self, kind: InputKind) -> bool {
+        self.is_live(kind) && self.device(kind).echoes
+    }
+
+    pub(crate) fn has_echo(&self) -> bool {
+        BARS.iter().chain(&[InputKind::Locator, InputKind::Stroke, InputKind::Pick]).any(|&kind| self.echoes(kind))
+    }
+
+    /// Whether a trigger sends an event. It uses up a request.
+    pub(crate) fn trigger(&mut self, kind: InputKind) -> bool {
+        self.devices
+            .get_mut(&kind)
+            .is_some_and(|device| std::mem::take(&mut device.is_requested) || device.mode == InputMode::Event)
+    }
+
+    /// Ends the requests for GKS input, and lists them.
+    pub(crate) fn cancel(&mut self) -> Vec<InputKind> {
+        let kinds = [InputKind::Locator, InputKind::Stroke, InputKind::Pick].into_iter().chain(BARS);
+        kinds
+            .filter(|kind| self.devices.get_mut(kind).is_some_and(|device| std::mem::take(&mut device.is_requested)))
+            .collect()
+    }
+
+    /// The bars that show in a window with these contents.
+    pub(crate) fn bars(&self, contents: PixelRect) -> impl Iterator<Item = (InputKind, PixelRect)> {
+        let lowest = PixelRect { y0: contents.y1 - BAR_HEIGHT, ..contents };
+        BARS.into_iter()
+            .filter(|&kind| self.echoes(kind))
+            .zip(0..)
+            .map(move |(kind, level)| (kind, lowest.translate(0, -level * BAR_HEIGHT)))
+    }
+
+    pub(crate) fn item_box(&self, bar: PixelRect, item: i32) -> PixelRect {
+        let width = ((bar.width() - 8) / self.items.len() as i32).min(150);
+        PixelRect::new(4, 4, width, BAR_HEIGHT - 4).translate(bar.x0 + 4 + item * width, bar.y0)
+    }
+
+    pub(crate) fn track(bar: PixelRect) -> PixelRect {
+        PixelRect::new(bar.x0 + bar.width() / 3, bar.y0 + 14, bar.x1 - 20, bar.y1 - 14)
+    }
+}
