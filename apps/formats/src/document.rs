@@ -73,11 +73,12 @@ impl Picture {
 
     /// One batch that draws it in a new window: on a page of its own shape, or in four views if it is a 3D model.
     pub fn into_batch(self) -> Batch {
-        let mut batch = Batch::from(if self.solid.is_some() {
-            self.cad_views(Rect::new(0.0, 0.0, 1024.0, 768.0))
+        let mut batch = Batch::default();
+        if self.solid.is_some() {
+            batch.vdc_window((0, 0), (1024, 768)).extend(self.cad_views(Rect::new(0.0, 0.0, 1024.0, 768.0)));
         } else {
-            self.page()
-        });
+            batch.extend(self.page());
+        }
         batch.extend(self.functions);
         batch
     }

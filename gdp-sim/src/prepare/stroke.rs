@@ -1,6 +1,6 @@
 //! Lines: clipped and dashed in f64, then drawn as hairlines or widened by kurbo.
 
-use kurbo::{BezPath, Cap, Join, StrokeOpts};
+use kurbo::{BezPath, Cap, Join, Shape, StrokeOpts};
 use segstation_protocol::{LineCap, LineJoin, LineType};
 
 use super::marks::{Kind, fixed, pixels_around};
@@ -228,11 +228,16 @@ impl Preparer<'_> {
     }
 
     fn widen<'v>(&mut self, pieces: impl Iterator<Item = (&'v [Vertex], bool)>, stroke: &Stroke, plane: [f64; 3]) {
-        let mut path = BezPath::new();
+        let (mut path, mut dots) = (BezPath::new(), BezPath::new());
         for (piece, is_closed) in pieces {
             path.move_to((piece[0][0], piece[0][1]));
             piece[1..].iter().for_each(|vertex| path.line_to((vertex[0], vertex[1])));
-            if piece.iter().all(|vertex| vertex[..2] == piece[0][..2]) {
+            let is_point = piece.iter().all(|vertex| vertex[..2] == piece[0][..2]);
+            if is_point && is_closed {
+                dots.extend(
+                    kurbo::Circle::new((piece[0][0], piece[0][1]), stroke.width / 2.0).path_elements(TOLERANCE),
+                );
+            } else if is_point {
                 path.line_to((piece[0][0] + 1e-3, piece[0][1]));
             } else if is_closed {
                 path.close_path();
@@ -254,6 +259,7 @@ impl Preparer<'_> {
         let mut flattener = Flattener::new(&mut outline, &pixels, self.guard, false);
         kurbo::stroke(path, &style, &StrokeOpts::default(), TOLERANCE)
             .into_iter()
+            .chain(dots)
             .for_each(|element| flattener.element(element));
         flattener.finish();
         self.fill_ink(&outline, stroke.color, plane);

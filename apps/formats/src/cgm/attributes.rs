@@ -9,8 +9,9 @@ use super::element::Element::{self, *};
 use super::element::{Number, Parameters, Parsed};
 use super::state::{Interpolation, State, Stroke};
 
-/// The nominal size of a marker, in pixels.
-pub(super) const MARKER_PIXELS: f64 = 10.0;
+/// The nominal size of a marker and width of a line, in thousandths of the picture.
+pub(super) const NOMINAL_MARKER: f64 = 10.0;
+const NOMINAL_LINE: f64 = 2.0;
 const INTERIORS: [&str; 7] = ["HOLLOW", "SOLID", "PAT", "HATCH", "EMPTY", "GEOPAT", "INTERP"];
 const PRECISIONS: [&str; 3] = ["STRING", "CHAR", "STROKE"];
 /// The aspects, then the names that the clear-text encoding has for groups of them.
@@ -61,7 +62,7 @@ fn join(index: i32) -> LineJoin {
 impl State {
     /// For lines, markers or edges: 0, 1 or 2.
     fn width(&self, parameters: &mut dyn Parameters, of: usize) -> Parsed<Option<Size>> {
-        self.size(parameters, self.size_modes[of], if of == 1 { MARKER_PIXELS } else { 1.0 }).map(Some)
+        self.size(parameters, self.size_modes[of], if of == 1 { NOMINAL_MARKER } else { NOMINAL_LINE }).map(Some)
     }
 
     pub(super) fn attribute(&mut self, element: Element, p: &mut dyn Parameters) -> Parsed {
@@ -172,7 +173,8 @@ impl State {
                     (p.choice(&INTERIORS)?, self.color(p)?, p.index()?, p.index()?)
             }
             LINEEDGETYPEDEF => {
-                let definition = (self.size(p, self.size_modes[0], 1.0)?, p.rest(|p| p.number(Number::Integer))?);
+                let definition =
+                    (self.size(p, self.size_modes[0], NOMINAL_LINE)?, p.rest(|p| p.number(Number::Integer))?);
                 Arc::make_mut(&mut self.line_types).insert(index, definition);
                 return Ok(());
             }

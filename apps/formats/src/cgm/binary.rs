@@ -115,6 +115,10 @@ impl Parameters for Reader<'_> {
         let (mut inner, mut members) = (Reader { data: &data, precisions: self.precisions }, Vec::new());
         while !inner.is_done() {
             let (kind, count) = (inner.number(Number::Index)? as i32, inner.number(Number::Integer)? as usize);
+            if kind == 20 {
+                members.push(Member::Text(inner.bytes()?));
+                continue;
+            }
             if matches!(kind, 1 | 13 | 14) {
                 members.extend((0..count).map(|_| inner.string().map(Member::Text)).collect::<Parsed<Vec<_>>>()?);
                 continue;

@@ -186,7 +186,7 @@ impl Interpreter {
             }
             COLRMODE => state.is_direct = parameters.choice(&["INDEXED", "DIRECT"])? == 1,
             LINEWIDTHMODE | MARKERSIZEMODE | EDGEWIDTHMODE => {
-                state.size_modes[usize::from(element.code().1 - 3)] = size_mode(parameters)?
+                state.set_size_mode(usize::from(element.code().1 - 3), size_mode(parameters)?)
             }
             INTSTYLEMODE => state.interior_mode = Some(size_mode(parameters)?),
             VDCEXT => {

@@ -218,7 +218,8 @@ impl Interpreter {
             let (body, kind) = (1.0 + 0.58 * height(&last) / natural.y, self.state.context.restriction);
             let (x, y) = (width / natural.x, room / natural.y / if matches!(kind, 3 | 5) { body } else { 1.0 });
             match kind {
-                2 | 3 | 6 => Vec2::new(x, y),
+                // A file that names no type expects its box filled, as WebCGM has it.
+                0 | 2 | 3 | 6 => Vec2::new(x, y),
                 4 | 5 => Vec2::new(x.min(y), x.min(y)),
                 _ => Vec2::new(x.min(1.0).min(y.max(1e-9)), y.min(1.0)),
             }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use kurbo::Vec2;
 use segstation_protocol::*;
 
-use super::attributes::MARKER_PIXELS;
+use super::attributes::NOMINAL_MARKER;
 use super::interpreter::Interpreter;
 use super::state::{State, Stroke};
 
@@ -120,7 +120,11 @@ impl Interpreter {
     }
 
     pub(super) fn draw_line(&mut self, primitive: Function) {
-        let line = self.state.aspects().line;
+        let mut line = self.state.aspects().line;
+        // The standard draws a line of no length as a dot.
+        if matches!(&primitive, Function::Polyline(points) if points.iter().all(|point| point == points.at(0))) {
+            (line.cap, line.kind) = (LineCap::Round, 1);
+        }
         let width = self.state.width_of(&line, 0, 1.0);
         let pattern = self.state.line_type(&line, width);
         let under = self.auxiliary().filter(|_| pattern != LineType::Solid).map(|color| (color, LineType::Solid));
@@ -165,7 +169,7 @@ impl Interpreter {
             wanted.marker_type =
                 shapes.get((marker.kind as usize).wrapping_sub(1)).copied().unwrap_or(MarkerType::Asterisk);
             (wanted.marker_color, wanted.marker_size) =
-                (state.ink(marker.color), state.width_of(&marker, 1, MARKER_PIXELS));
+                (state.ink(marker.color), state.width_of(&marker, 1, NOMINAL_MARKER));
         });
     }
 

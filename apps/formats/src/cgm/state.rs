@@ -116,6 +116,8 @@ pub(super) struct State {
     pub(super) is_direct: bool,
     /// For lines, markers and edges.
     pub(super) size_modes: [SizeMode; 3],
+    /// Each mode keeps its own width, which comes back with it.
+    pub(super) set_aside: [[Option<Size>; 4]; 3],
     pub(super) interior_mode: Option<SizeMode>,
     pub(super) background: Option<Color>,
     pub(super) color_range: Option<([f64; 4], [f64; 4])>,
@@ -141,11 +143,11 @@ impl State {
         self.extent().abs().size().max_side()
     }
 
-    /// A width. One that is scaled is a multiple of `nominal` pixels.
+    /// A width. One that is scaled is a multiple of `nominal` thousandths of the picture.
     pub(super) fn size(&self, parameters: &mut dyn Parameters, mode: SizeMode, nominal: f64) -> Parsed<Size> {
         Ok(match mode {
             SizeMode::Absolute => Size::Scaled(parameters.vdc()?),
-            SizeMode::Scaled => Size::Pixels(parameters.real()? * nominal),
+            SizeMode::Scaled => Size::Scaled(parameters.real()? * nominal * self.longest_side() / 1000.0),
             SizeMode::Fractional => Size::Scaled(parameters.real()? * self.longest_side()),
             SizeMode::Millimetres => {
                 Size::Scaled(parameters.real()? / self.millimetres_a_unit.unwrap_or(250.0 / self.longest_side()))
@@ -153,12 +155,17 @@ impl State {
         })
     }
 
+    /// For lines, markers or edges: 0, 1 or 2.
+    pub(super) fn set_size_mode(&mut self, of: usize, mode: SizeMode) {
+        let own = &mut self.context.own;
+        let width = &mut [&mut own.line, &mut own.marker, &mut own.edge][of].width;
+        self.set_aside[of][std::mem::replace(&mut self.size_modes[of], mode) as usize] = *width;
+        *width = self.set_aside[of][mode as usize];
+    }
+
     /// A length of an interior style, in VDC.
     pub(super) fn interior_length(&self, parameters: &mut dyn Parameters) -> Parsed<f64> {
-        Ok(match self.size(parameters, self.interior_mode.unwrap_or(SizeMode::Absolute), 1.0)? {
-            Size::Scaled(units) => units,
-            Size::Pixels(nominal) => nominal * self.longest_side() / 1000.0,
-        })
+        Ok(self.size(parameters, self.interior_mode.unwrap_or(SizeMode::Absolute), 1.0)?.in_pixels(1.0))
     }
 
     pub(super) fn interior_vector(&self, parameters: &mut dyn Parameters) -> Parsed<Vec2> {
@@ -181,7 +188,7 @@ impl State {
     }
 
     pub(super) fn color_range(&self) -> ([f64; 4], [f64; 4]) {
-        self.color_range.unwrap_or(([0.0; 4], [((1_u64 << (8 * self.precisions.color)) - 1) as f64; 4]))
+        self.color_range.unwrap_or(([0.0; 4], [255.0; 4]))
     }
 
     pub(super) fn color_numbers(&self, parameters: &mut dyn Parameters) -> Parsed<[f64; 4]> {

@@ -1,0 +1,235 @@
+//! The simplex tableau.
+//!
+//! Each constraint is one symbol, equal to its terms. Its cost is zero at its target and rises on either side, so it needs
+//! no error variables. Costs have one number for each strength, and compare in that order, which makes strengths strict.
+
+use std::collections::BTreeSet;
+
+use crate::linear::clean_sum;
+
+pub(crate) type Symbol = u32;
+pub(crate) type Cost = [f64; 4];
+pub(crate) const FREE: Cost = [0.0; 4];
+
+pub(super) const BELOW: usize = 0;
+pub(super) const ABOVE: usize = 1;
+/// The direction of each side.
+pub(super) const SIGN: [f64; 2] = [-1.0, 1.0];
+
+#[derive(Clone, Default)]
+pub(super) struct Entry {
+    pub(super) value: f64,
+    pub(super) target: f64,
+    /// What a unit below and above the target costs; `None` where that is forbidden.
+    pub(super) costs: [Option<Cost>; 2],
+    /// The side whose cost a basic symbol is counted with.
+    pub(super) side: usize,
+    /// A basic symbol's value in terms of the others, in their order.
+    pub(super) row: Option<Vec<(Symbol, f64)>>,
+    /// The basic symbols whose rows hold a non-basic one.
+    pub(super) column: Vec<Symbol>,
+    /// How the cost of all the basic symbols changes with a non-basic one.
+    pub(super) gradient: Cost,
+    is_moved: bool,
+}
+
+impl Entry {
+    pub(super) fn is_free(&self) -> bool {
+        self.costs == [Some(FREE); 2]
+    }
+
+    pub(super) fn slope(&self) -> Cost {
+        self.costs[self.side].unwrap_or(FREE).map(|cost| cost * SIGN[self.side])
+    }
+
+    /// The side that a basic symbol has strayed to, if it is not counted there or may not be there.
+    pub(super) fn stray_side(&self) -> Option<usize> {
+        let (offset, side) = (self.value - self.target, usize::from(self.value > self.target));
+        let is_off = offset.abs() > 1e-9 + 1e-11 * self.target.abs();
+        (is_off && self.row.is_some() && !self.is_free() && (side != self.side || self.costs[side].is_none()))
+            .then_some(side)
+    }
+}
+
+pub(super) fn add_scaled(sum: Cost, cost: Cost, factor: f64) -> Cost {
+    std::array::from_fn(|level| clean_sum(sum[level], cost[level] * factor))
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Tableau {
+    pub(super) entries: Vec<Entry>,
+    vacant: Vec<Symbol>,
+    /// The non-basic symbols that may lower the cost, and the basic ones that may have strayed.
+    pub(super) candidates: BTreeSet<Symbol>,
+    pub(super) strays: BTreeSet<Symbol>,
+    moved: Vec<Symbol>,
+    pub(super) pivots: usize,
+}
+
+impl Tableau {
+    pub(super) fn entry(&mut self, symbol: Symbol) -> &mut Entry {
+        &mut self.entries[symbol as usize]
+    }
+
+    pub(crate) fn value(&self, symbol: Symbol) -> f64 {
+        self.entries[symbol as usize].value
+    }
+
+    pub(super) fn coefficient(&self, basic: Symbol, symbol: Symbol) -> f64 {
+        let row = self.entries[basic as usize].row.as_deref().unwrap_or_default();
+        row.binary_search_by_key(&symbol, |term| term.0).map_or(0.0, |at| row[at].1)
+    }
+
+    /// The symbols whose values have changed since the last call.
+    pub(crate) fn take_moved(&mut self) -> Vec<Symbol> {
+        self.moved.iter().for_each(|&symbol| self.entries[symbol as usize].is_moved = false);
+        std::mem::take(&mut self.moved)
+    }
+
+    /// A symbol with no cost, which keeps its value until something needs it to move.
+    pub(crate) fn add_free(&mut self, value: f64) -> Symbol {
+        let symbol = self.vacant.pop().unwrap_or(self.entries.len() as Symbol);
+        self.entries.resize_with(self.entries.len().max(symbol as usize + 1), Entry::default);
+        *self.entry(symbol) =
+            Entry { value, costs: [Some(FREE); 2], is_moved: self.entry(symbol).is_moved, ..Entry::default() };
+        symbol
+    }
+
+    /// A basic symbol that equals `terms`.
+    pub(super) fn add_row(&mut self, terms: &[(Symbol, f64)], target: f64, costs: [Option<Cost>; 2]) -> Symbol {
+        let (symbol, mut row) =
+            (self.add_free(terms.iter().map(|&(term, factor)| self.value(term) * factor).sum()), Vec::new());
+        for &(term, factor) in terms {
+            row = merged(&row, self.entries[term as usize].row.as_deref().unwrap_or(&[(term, 1.0)]), factor, |_, _| {});
+        }
+        row.iter().for_each(|&(term, _)| self.entry(term).column.push(symbol));
+        let entry = self.entry(symbol);
+        let side = if costs.contains(&None) { BELOW } else { usize::from(entry.value > target) };
+        (entry.row, entry.target, entry.costs, entry.side) = (Some(row), target, costs, side);
+        self.count(symbol, 1.0);
+        self.strays.insert(symbol);
+        symbol
+    }
+
+    pub(super) fn drop_row(&mut self, symbol: Symbol) {
+        self.count(symbol, -1.0);
+        self.entry(symbol).row.take().into_iter().flatten().for_each(|(term, _)| self.unlink(term, symbol));
+        self.entry(symbol).costs = [Some(FREE); 2];
+        self.vacant.push(symbol);
+    }
+
+    fn unlink(&mut self, term: Symbol, basic: Symbol) {
+        let column = &mut self.entry(term).column;
+        column.iter().rposition(|&other| other == basic).map(|at| column.swap_remove(at));
+    }
+
+    /// Adds a basic symbol's cost to the gradients, or with -1 takes it away.
+    pub(super) fn count(&mut self, symbol: Symbol, sign: f64) {
+        let slope = self.entry(symbol).slope();
+        self.spread(symbol, slope, sign);
+    }
+
+    fn spread(&mut self, symbol: Symbol, slope: Cost, sign: f64) {
+        if slope != FREE {
+            let row = self.entry(symbol).row.take();
+            for &(term, factor) in row.iter().flatten() {
+                let entry = self.entry(term);
+                entry.gradient = add_scaled(entry.gradient, slope, sign * factor);
+                if self.entries[term as usize].descent().is_some() {
+                    self.candidates.insert(term);
+                }
+            }
+            self.entry(symbol).row = row;
+        }
+    }
+
+    fn set_value(&mut self, symbol: Symbol, value: f64) {
+        let entry = self.entry(symbol);
+        entry.value = value;
+        let (is_new, has_strayed) = (!std::mem::replace(&mut entry.is_moved, true), entry.stray_side().is_some());
+        self.moved.extend(is_new.then_some(symbol));
+        self.strays.extend(has_strayed.then_some(symbol));
+    }
+
+    /// Moves a non-basic symbol, and the basic ones with it.
+    pub(super) fn shift(&mut self, symbol: Symbol, by: f64) {
+        if by != 0.0 {
+            self.set_value(symbol, self.value(symbol) + by);
+            for at in 0..self.entry(symbol).column.len() {
+                let basic = self.entry(symbol).column[at];
+                self.set_value(basic, self.value(basic) + self.coefficient(basic, symbol) * by);
+            }
+        }
+    }
+
+    /// Works the basic values out afresh, so that a long drag does not drift.
+    pub(crate) fn refresh(&mut self) {
+        for symbol in 0..self.entries.len() as Symbol {
+            let value = self.entries[symbol as usize]
+                .row
+                .as_ref()
+                .map(|row| row.iter().map(|&(term, factor)| self.value(term) * factor).sum());
+            value.filter(|&value| value != self.value(symbol)).inspect(|&value| self.set_value(symbol, value));
+        }
+    }
+
+    /// Exchanges a basic symbol, which is at its target, for a non-basic one that goes to `side`.
+    pub(super) fn pivot(&mut self, leaving: Symbol, entering: Symbol, side: usize) {
+        self.pivots += 1;
+        self.count(leaving, -1.0);
+        let (scale, mut row) =
+            (self.coefficient(leaving, entering).recip(), self.entry(leaving).row.take().unwrap_or_default());
+        row.retain(|term| term.0 != entering);
+        for term in &mut row {
+            term.1 *= -scale;
+            self.entry(term.0)
+                .column
+                .iter_mut()
+                .rfind(|basic| **basic == leaving)
+                .into_iter()
+                .for_each(|basic| *basic = entering);
+        }
+        row.insert(row.partition_point(|term| term.0 < leaving), (leaving, scale));
+        let entry = self.entry(leaving);
+        (entry.column, entry.gradient) = (vec![entering], FREE);
+        if !entry.is_free() {
+            entry.value = entry.target;
+        }
+        for basic in std::mem::take(&mut self.entry(entering).column).into_iter().filter(|&basic| basic != leaving) {
+            let (factor, mut old) =
+                (self.coefficient(basic, entering), self.entry(basic).row.take().unwrap_or_default());
+            old.retain(|term| term.0 != entering);
+            let new = merged(&old, &row, factor, |term, is_added| {
+                if is_added { self.entry(term).column.push(basic) } else { self.unlink(term, basic) }
+            });
+            self.entry(basic).row = Some(new);
+        }
+        let entry = self.entry(entering);
+        (entry.row, entry.side) = (Some(row), side);
+        let slope = add_scaled(std::mem::take(&mut entry.gradient), entry.slope(), 1.0);
+        self.spread(entering, slope, 1.0);
+        self.candidates.insert(leaving);
+        self.strays.insert(entering);
+    }
+}
+
+/// `row + factor · other`. It tells `changed` of each symbol that comes or goes.
+fn merged(
+    row: &[(Symbol, f64)],
+    other: &[(Symbol, f64)],
+    factor: f64,
+    mut changed: impl FnMut(Symbol, bool),
+) -> Vec<(Symbol, f64)> {
+    let (mut sum, mut rest) = (Vec::with_capacity(row.len() + other.len()), row.iter().copied().peekable());
+    for &(symbol, coefficient) in other {
+        sum.extend(std::iter::from_fn(|| rest.next_if(|term| term.0 < symbol)));
+        let old = rest.next_if(|term| term.0 == symbol);
+        let new = clean_sum(old.map_or(0.0, |term| term.1), coefficient * factor);
+        if old.is_some() != (new != 0.0) {
+            changed(symbol, new != 0.0);
+        }
+        sum.extend((new != 0.0).then_some((symbol, new)));
+    }
+    sum.extend(rest);
+    sum
+}

@@ -1,0 +1,120 @@
+//! Chorus: nonlinear geometric constraints, by numerical optimisation and genetic search.
+//!
+//! [`Evaluator`]s turn constraints into error terms, and an [`Optimiser`] minimises the sum of their squares.
+
+mod engine;
+mod evaluators;
+mod genetic;
+mod part;
+mod quasi_newton;
+mod skyline;
+mod sqp;
+mod stress;
+
+use std::sync::Arc;
+
+pub(crate) use self::evaluators::EDGE;
+pub use self::evaluators::{Arithmetic, KamadaKawai};
+pub use self::quasi_newton::QuasiNewton;
+pub use self::sqp::Sqp;
+pub use self::stress::StressLayout;
+use crate::{Comparison, Constraint, Expression, Solver, Strength};
+
+/// An error that should be zero, or at most zero.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Term {
+    /// The error. In a [`Problem`] its variables number the unknowns.
+    pub error: Expression,
+    /// Whether a negative error counts.
+    pub comparison: Comparison,
+    /// What its square is multiplied by.
+    pub weight: f64,
+}
+
+impl Term {
+    /// A term of weight 1.
+    pub fn new(error: Expression, comparison: Comparison) -> Self {
+        Self { error, comparison, weight: 1.0 }
+    }
+
+    /// The part of an error that counts.
+    #[inline]
+    pub fn excess(&self, error: f64) -> f64 {
+        if self.comparison == Comparison::AtMost && error < 0.0 { 0.0 } else { error }
+    }
+}
+
+/// Gives meaning to some kinds of constraint.
+pub trait Evaluator: Send + Sync {
+    /// Whether it knows this constraint.
+    fn knows(&self, constraint: &Constraint) -> bool;
+
+    /// The terms for all those that it knows in one connected part, each with the strength that it counts at.
+    fn terms(&self, constraints: &[&Constraint]) -> Vec<(Strength, Term)>;
+
+    /// Whether their sum has poor local minima, so that a new set of them deserves a global search.
+    fn needs_search(&self) -> bool {
+        false
+    }
+}
+
+/// Terms to minimise while others hold.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Problem<'a> {
+    /// The sum of their weighted squares is minimised.
+    pub objective: &'a [Term],
+    /// They must have no error.
+    pub hard: &'a [Term],
+}
+
+/// A method of local optimisation.
+pub trait Optimiser: Send + Sync {
+    /// Moves `x` to a nearby minimum, and says whether the hard terms hold there.
+    fn minimise(&self, problem: Problem, x: &mut [f64]) -> bool;
+}
+
+/// The settings of a Chorus solver.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Chorus {
+    /// The first that knows a constraint gets it.
+    pub evaluators: Vec<Arc<dyn Evaluator>>,
+    /// The local optimiser.
+    pub optimiser: Arc<dyn Optimiser>,
+    /// The paper's weights, 32 from weak to medium and from medium to strong, in place of strict strengths.
+    pub uses_weights: bool,
+    /// Seeds the genetic search.
+    pub seed: u64,
+    /// Its population.
+    pub population: usize,
+    /// Its most generations.
+    pub generations: usize,
+}
+
+impl Default for Chorus {
+    fn default() -> Self {
+        let evaluators: Vec<Arc<dyn Evaluator>> = vec![Arc::new(Arithmetic), Arc::new(KamadaKawai)];
+        Self { evaluators, optimiser: Arc::new(Sqp), uses_weights: false, seed: 0, population: 16, generations: 6 }
+    }
+}
+
+impl Chorus {
+    /// An empty solver.
+    pub fn create(self) -> Box<dyn Solver> {
+        crate::solver::facade(engine::ChorusEngine::new(self))
+    }
+}
+
+/// The sum of the weighted squares; infinite where a term is undefined.
+fn total(terms: &[Term], x: &[f64]) -> f64 {
+    let mut scratch = Vec::new();
+    let sum: f64 = terms
+        .iter()
+        .map(|term| {
+            term.weight * term.excess(term.error.evaluate_nodes(|variable| x[variable.index()], &mut scratch)).powi(2)
+        })
+        .sum();
+    if sum.is_nan() { f64::INFINITY } else { sum }
+}

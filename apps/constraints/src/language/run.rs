@@ -1,0 +1,141 @@
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::{Program, SourceError, Statement};
+use crate::{Constraint, ConstraintId, Derivation, SolveError, Solver, Variable};
+
+/// A required constraint that could not hold.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Rejection {
+    /// Its label.
+    pub constraint: String,
+    /// The labels of those that it conflicts with.
+    pub conflicts_with: Vec<String>,
+}
+
+/// The outcome of one `solve`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The value of each variable named so far, by its number.
+    pub values: Vec<f64>,
+    /// The labels of the constraints that do not hold.
+    pub unsatisfied: Vec<String>,
+    /// The constraints rejected since the solve before.
+    pub rejected: Vec<Rejection>,
+    /// How the solver got there, if it can say.
+    pub derivation: Vec<Derivation>,
+}
+
+/// A program that has been run, and its solver, which can go on.
+#[non_exhaustive]
+pub struct Run {
+    /// The solver.
+    pub solver: Box<dyn Solver>,
+    /// One for each solve that was reached.
+    pub solutions: Vec<Solution>,
+    /// What stopped the run early.
+    pub fault: Option<SourceError>,
+    /// The file's constraints that are in force, with their labels.
+    pub constraints: BTreeMap<ConstraintId, (String, Constraint)>,
+    /// The labels of all that ever were.
+    labels: FxHashMap<ConstraintId, String>,
+    window: Option<[Variable; 2]>,
+}
+
+impl Run {
+    /// The label of a constraint; what a box or the window implies is called `box`.
+    pub fn label(&self, id: ConstraintId) -> &str {
+        self.labels.get(&id).map_or("box", String::as_str)
+    }
+
+    /// Suggests the size of `window`, if the file uses it.
+    pub fn resize(&mut self, size: [f64; 2]) {
+        self.window.into_iter().flatten().zip(size).for_each(|(edge, length)| _ = self.solver.suggest(edge, length));
+    }
+
+    fn names(&self, ids: Vec<ConstraintId>) -> Vec<String> {
+        let mut names: Vec<String> = ids.into_iter().map(|id| self.label(id).into()).collect();
+        names.dedup();
+        names
+    }
+}
+
+impl Program {
+    /// Runs the statements, with `window` of this width and height.
+    pub fn run(&self, solver: Box<dyn Solver>, window: [f64; 2]) -> Run {
+        let (solutions, constraints, labels) = Default::default();
+        let mut run = Run { solver, solutions, fault: None, constraints, labels, window: self.window };
+        let (mut rejected, mut by_label, mut named) = (Vec::new(), FxHashMap::default(), 0);
+        for (at, ((line, column), statement)) in self.statements.iter().enumerate() {
+            let outcome = match statement {
+                &Statement::Start(variable, value) => {
+                    run.solver.set_value(variable, value);
+                    named = named.max(variable.index() + 1);
+                    Ok(())
+                }
+                Statement::Add(label, constraint) => {
+                    named = named.max(constraint.variables().last().map_or(0, |variable| variable.index() + 1));
+                    match (run.solver.add(constraint.clone()), label) {
+                        (Ok(id), Some(label)) => {
+                            by_label.insert(label, id);
+                            run.labels.insert(id, label.clone());
+                            run.constraints.insert(id, (label.clone(), constraint.clone()));
+                            Ok(())
+                        }
+                        (Err(SolveError::Conflict(others)), _) => {
+                            rejected.push(Rejection {
+                                constraint: label.clone().unwrap_or("box".into()),
+                                conflicts_with: run.names(others),
+                            });
+                            Ok(())
+                        }
+                        (outcome, _) => outcome.map(|_| run.resize(window)),
+                    }
+                }
+                // A constraint that was rejected is gone already.
+                Statement::Remove(label) => by_label
+                    .remove(label)
+                    .inspect(|id| _ = run.constraints.remove(id))
+                    .map_or(Ok(()), |id| run.solver.remove(id)),
+                &Statement::Suggest(variable, value) => run.solver.suggest(variable, value),
+                Statement::Solve => {
+                    let outcome = run.solver.solve().or_else(|error| {
+                        let SolveError::Conflict(mut ids) = error else { return Err(error) };
+                        let is_edit = |id: &ConstraintId| {
+                            run.constraints
+                                .get(id)
+                                .is_some_and(|entry| matches!(entry.1.relation, crate::Relation::Edit(_)))
+                        };
+                        let edit =
+                            ids.iter().rposition(is_edit).or(ids.len().checked_sub(1)).map(|place| ids.remove(place));
+                        rejected.push(Rejection {
+                            constraint: edit.map_or("box", |id| run.label(id)).into(),
+                            conflicts_with: run.names(ids),
+                        });
+                        Ok(())
+                    });
+                    outcome.map(|()| {
+                        let count = if at + 1 == self.statements.len() { self.names.len() } else { named };
+                        let values = (0..count).map(|index| run.solver.value(Variable::new(index))).collect();
+                        let unsatisfied =
+                            run.solver.unsatisfied().iter().filter_map(|id| run.labels.get(id).cloned()).collect();
+                        run.solutions.push(Solution {
+                            values,
+                            unsatisfied,
+                            rejected: std::mem::take(&mut rejected),
+                            derivation: run.solver.derivation(),
+                        });
+                    })
+                }
+            };
+            if let Err(error) = outcome {
+                run.fault = Some(SourceError { line: *line, column: *column, cause: error.to_string() });
+                break;
+            }
+        }
+        run
+    }
+}

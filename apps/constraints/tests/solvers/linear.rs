@@ -1,0 +1,163 @@
+use microlp::{ComparisonOp, OptimizationDirection, Problem};
+use rand::Rng;
+use segstation_constraints::*;
+
+use crate::seeded;
+
+const SIZE: usize = 5;
+
+/// `factors · x` compared with `bound`. An edit of the first variable is the same with a moving bound.
+#[derive(Clone)]
+struct Row {
+    factors: [f64; SIZE],
+    bound: f64,
+    is_equation: bool,
+    strength: Strength,
+    weight: f64,
+}
+
+impl Row {
+    fn random(random: &mut impl Rng) -> Self {
+        let mut factors =
+            [(); SIZE].map(|()| if random.random_bool(0.4) { f64::from(random.random_range(-2..=2)) } else { 0.0 });
+        factors[random.random_range(0..SIZE)] = 1.0;
+        let (bound, weight) = (f64::from(random.random_range(-4..=4) * 5), f64::from(random.random_range(1..4)));
+        Self {
+            factors,
+            bound,
+            is_equation: random.random_bool(0.4),
+            strength: Strength::ALL[random.random_range(0..5)],
+            weight,
+        }
+    }
+
+    fn constraint(&self) -> Constraint {
+        let sum = (0..SIZE).fold(Expression::from(0.0), |sum, index| sum + self.factors[index] * Variable::new(index));
+        if self.is_equation { sum.equals(self.bound) } else { sum.at_most(self.bound) }
+            .with_strength(self.strength)
+            .with_weight(self.weight)
+    }
+}
+
+/// The least weighted error at each strength in turn, by an independent LP solver; `None` if the required rows conflict.
+fn best_errors(rows: &[Row]) -> Option<Vec<f64>> {
+    let mut best: Vec<f64> = Vec::new();
+    for level in 1..5 {
+        let mut problem = Problem::new(OptimizationDirection::Minimize);
+        let x = [(); SIZE].map(|()| problem.add_var(0.0, (-1e5, 1e5)));
+        let mut errors = vec![Vec::new(); 5];
+        for row in rows {
+            let mut terms: Vec<_> = x.into_iter().zip(row.factors).filter(|term| term.1 != 0.0).collect();
+            for sign in [-1.0, 1.0].into_iter().take(if row.strength == Strength::Required {
+                0
+            } else {
+                1 + usize::from(row.is_equation)
+            }) {
+                terms.push((
+                    problem
+                        .add_var(if row.strength as usize == level { row.weight } else { 0.0 }, (0.0, f64::INFINITY)),
+                    sign,
+                ));
+                errors[row.strength as usize].push((terms[terms.len() - 1].0, row.weight));
+            }
+            problem.add_constraint(
+                &terms,
+                if row.is_equation { ComparisonOp::Eq } else { ComparisonOp::Le },
+                row.bound,
+            );
+        }
+        errors[1..]
+            .iter()
+            .zip(&best)
+            .filter(|(terms, _)| !terms.is_empty())
+            .for_each(|(terms, best)| problem.add_constraint(terms, ComparisonOp::Le, best + 1e-7));
+        best.push(problem.solve().ok()?.objective());
+    }
+    Some(best)
+}
+
+fn is_feasible<'a>(rows: impl Iterator<Item = &'a Row>) -> bool {
+    best_errors(&rows.map(|row| Row { strength: Strength::Required, ..row.clone() }).collect::<Vec<_>>()).is_some()
+}
+
+#[test]
+fn cassowary_agrees_with_an_lp_solver_level_by_level() {
+    for seed in 0..120 {
+        let (random, mut solver, first) = (&mut seeded(seed), SolverKind::Cassowary.create(), Variable::new(0));
+        let edit = Row {
+            factors: [1.0, 0.0, 0.0, 0.0, 0.0],
+            bound: 0.0,
+            is_equation: true,
+            strength: Strength::High,
+            weight: 1.0,
+        };
+        let mut rows = vec![(solver.add(Constraint::edit(first, Strength::High)).unwrap(), edit)];
+        solver.suggest(first, 0.0).unwrap();
+        for step in 0..40 {
+            let row = Row::random(random);
+            match random.random_range(0..6) {
+                0 if rows.len() > 1 => solver.remove(rows.swap_remove(random.random_range(1..rows.len())).0).unwrap(),
+                1 => (rows[0].1.bound, ()) = (row.bound * 3.0, solver.suggest(first, row.bound * 3.0).unwrap()),
+                _ => match solver.add(row.constraint()) {
+                    Ok(id) => rows.push((id, row)),
+                    Err(SolveError::Conflict(ids)) => {
+                        let named = |without| {
+                            rows.iter()
+                                .filter(|(id, _)| ids.contains(id) && Some(*id) != without)
+                                .map(|(_, row)| row)
+                                .chain([&row])
+                                .collect::<Vec<_>>()
+                        };
+                        assert!(
+                            !is_feasible(named(None).into_iter())
+                                && ids.iter().all(|&id| is_feasible(named(Some(id)).into_iter())),
+                            "seed {seed}: not a minimal conflict"
+                        );
+                    }
+                    Err(error) => panic!("{error}"),
+                },
+            }
+            if random.random_bool(0.6) {
+                solver.solve().unwrap();
+                let errors = Strength::ALL.map(|level| {
+                    rows.iter()
+                        .filter(|(_, row)| row.strength == level)
+                        .map(|(id, row)| row.weight * solver.error(*id))
+                        .sum::<f64>()
+                });
+                let best = best_errors(&rows.iter().map(|(_, row)| row.clone()).collect::<Vec<_>>()).unwrap();
+                assert!(
+                    errors.iter().zip([0.0].iter().chain(&best)).all(|(own, best)| (own - best).abs() < 1e-3),
+                    "seed {seed}, step {step}: {errors:?} for {best:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn row_action_solvers_drop_what_an_exact_solver_drops() {
+    for seed in 0..60 {
+        let (random, mut settings) = (&mut seeded(seed), RowAction::default());
+        (settings.keeps_duals, settings.relaxation, settings.seed) =
+            (seed % 2 == 0, if seed % 3 == 0 { 1.5 } else { 1.0 }, (seed % 5 < 2).then_some(seed));
+        let (mut solver, mut kept, mut dropped) = (settings.create(), Vec::new(), Vec::new());
+        for row in (0..16).map(|_| Row { strength: Strength::Weak, weight: 1.0, ..Row::random(random) }) {
+            let id = solver.add(row.constraint()).unwrap();
+            if is_feasible(kept.iter().chain([&row])) { kept.push(row) } else { dropped.push(id) }
+        }
+        solver.solve().unwrap();
+        assert_eq!(solver.unsatisfied(), dropped, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_rejected_group_changes_nothing_and_a_long_drag_does_not_drift() {
+    let (mut solver, [x, y]) = (SolverKind::Cassowary.create(), [0, 1].map(Variable::new));
+    solver.add_group(vec![(x * 0.1 + y * 0.7).equals(1.0), Constraint::edit(x, Strength::Strong)]).unwrap();
+    assert!(solver.add_group(vec![Expression::from(x).equals(3.0), Expression::from(y).equals(3.0)]).is_err());
+    for step in (0..100_000).rev() {
+        solver.suggest(x, f64::from(step % 1000) * 1234.567).and_then(|()| solver.solve()).unwrap();
+    }
+    assert!(solver.value(x) == 0.0 && (solver.value(y) - 1.0 / 0.7).abs() < 1e-7);
+}

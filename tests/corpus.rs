@@ -1,0 +1,33 @@
+//! Public files, from the folder that `SEGSTATION_CORPUS` names, with `similar.py` beside it.
+
+use crate::support::*;
+
+fn corpus(folder: &str) -> std::path::PathBuf {
+    std::path::Path::new(&std::env::var("SEGSTATION_CORPUS").expect("SEGSTATION_CORPUS names the corpus")).join(folder)
+}
+
+#[test]
+#[ignore = "needs the corpus, numpy and Pillow"]
+fn static_metafiles_look_like_their_references() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(r#"segstation render "$SEGSTATION_CORPUS/cgm/static" --out-dir out --size 976"#);
+    let script = "import os, similar\nfolder = os.environ['SEGSTATION_CORPUS'] + '/cgm/static/'\n\
+                  print(*(name for name in os.listdir('out') if similar.score('out/' + name, folder + name) < similar.THRESHOLD))";
+    sandbox.write("score.py", script);
+    let (failed, all) = (
+        sandbox.ok(r#"PYTHONPATH="$SEGSTATION_CORPUS/.." python3 -B score.py"#),
+        files_in(&corpus("cgm/static"), "cgm").len(),
+    );
+    assert!(20 * failed.split_whitespace().count() <= all, "{failed}");
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn every_metafile_and_tektronix_file_opens() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(r#"segstation render "$SEGSTATION_CORPUS/cgm/webcgm2" "$SEGSTATION_CORPUS/tek" --out-dir out --size 400 --verify"#);
+    for picture in files_in(&sandbox.path("out"), "png") {
+        let pixels = read_png(&picture);
+        assert!(count(&pixels, pixels.pixel(0, 0)) < pixels.bounds().area() as usize, "{} is blank", picture.display());
+    }
+}

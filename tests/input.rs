@@ -1,0 +1,148 @@
+//! The window system, the input classes, the built-in navigation and GKS, with injected input.
+
+use std::time::Duration;
+
+use kurbo::{Point, Rect};
+use segstation_client::Client;
+use segstation_client::gks::{Deferral, Gks, GksError, InputValue, State};
+use segstation_kernel::testing::TestStation;
+use segstation_protocol::{Input, InputKind, InputMode};
+
+use crate::support::*;
+
+fn station() -> TestStation {
+    let station = TestStation::new(400, 300);
+    station.batch("open_part p; fill_color red; rectangle 0,0 20,20; close_segment; open_segment s; call_segment p translate 40,40; close_segment");
+    station
+}
+
+#[test]
+fn each_class_answers_one_request() {
+    let click = |x: i32, y: i32| format!("inject move {x},{y}; inject press left; inject release left");
+    for (setup, action, event) in [
+        ("view_window main 0,0 40,30; request locator", click(9, 199), "event locator main 0.95"),
+        ("request pick", click(50, 250), "event pick main s/p 0 50.5,49.5"),
+        (
+            "request stroke",
+            "inject move 0,0; inject press left; inject move 10,0; inject release left".into(),
+            "event stroke main 0.5,299.5 10.5,299.5",
+        ),
+        ("valuator_range 0 50 10; request valuator", click(395, 285), "event valuator 50"),
+        ("choice_items \"a\" \"b\"; request choice", click(200, 285), "event choice 2"),
+        (
+            "string_prompt \"Name\" \"x\"; request string",
+            "inject key backspace; inject type \"é!\\n\"".into(),
+            "event string \"\\u{e9}!\"",
+        ),
+        ("request pick", "inject key escape".into(), "event cancel pick"),
+    ] {
+        let station = station();
+        let before = station.screen();
+        station.batch(&format!("{setup}; inject move 50,250"));
+        assert_eq!(before == station.screen(), setup.contains("stroke"), "{setup} shows its echo");
+        station.batch(&format!("{action}; {action}"));
+        assert!(matches!(&station.replies()[..], [reply] if reply.starts_with(event)), "{setup}");
+    }
+}
+
+#[test]
+fn sample_and_event_modes_deliver_as_named() {
+    let station = station();
+    station.batch("input_mode locator sample; input_mode key event; input_mode resize event; input_mode close event");
+    station.batch("inject move 7,0; inject press left; sample locator; inject hold control; inject key s; inject resize 200 150; inject close");
+    assert_eq!(
+        station.replies(),
+        ["sampled locator main 7.5,299.5 left", "event key s control", "event resize 200 150", "event close"]
+    );
+    assert_eq!(count(&station.screen(), RED), 100, "the picture scales");
+}
+
+#[test]
+fn the_user_can_zoom_pan_fit_magnify_and_freeze() {
+    let station = station();
+    let key = |name: &str| station.input(Input::Key(name.into()));
+    station.drag(&[(50, 250), (150, 150)]);
+    station.input(Input::Wheel(4.0));
+    assert!(station.pixel(150, 150) == RED && count(&station.screen(), RED) > 2000);
+    key("f");
+    assert!(count(&station.screen(), RED) > 70_000);
+    ["m", "z", "o"].into_iter().for_each(key);
+    station.batch("inquire views; delete_segment s");
+    assert_eq!(station.replies(), ["views overview magnifier1 main"]);
+    assert_eq!((station.pixel(150, 150), station.pixel(320, 280)), (RED, WHITE));
+    for panel in ["?", "i"] {
+        let before = station.screen();
+        key(panel);
+        assert!(difference(&before, &station.screen(), 0) > 0.1);
+        key(panel);
+        assert_eq!(before, station.screen());
+    }
+    station
+        .batch("view_navigation main off; inject move 390,290; inquire view main; inject wheel 3; inquire view main");
+    assert!(matches!(&station.replies()[..], [before, after] if before == after));
+}
+
+#[test]
+fn windows_move_without_redrawing_and_keep_the_focus() {
+    let first = station();
+    first.batch("input_mode key event");
+    let second = first.another_client();
+    second.batch("window_size 100 100; window_position 200 100; view_background main blue; input_mode key event");
+    first.input(Input::Key("a".into()));
+    assert_eq!((first.replies().len(), second.replies().len()), (1, 0));
+    let plan = second.kernel().last_plan(second.client());
+    second.drag(&[(220, 90), (120, 140)]);
+    assert_eq!((second.pixel(110, 160), second.pixel(290, 110)), (BLUE, WHITE));
+    assert_eq!(second.kernel().last_plan(second.client()), plan);
+    second.drag(&[(196, 246), (246, 266)]);
+    second.batch("inquire window");
+    assert_eq!(second.replies(), ["window 150 120 0,0 100,100"]);
+    second.drag(&[(240, 138)]);
+    assert_eq!(first.pixel(50, 250), RED, "the last window fills the screen again");
+}
+
+#[test]
+fn clients_that_share_a_window_keep_their_own_attributes() {
+    let first = TestStation::new(100, 100);
+    let second = first.another_client();
+    first.batch("window w; fill_color red; open_segment a");
+    second.batch("window w; fill_color blue; open_segment b; rectangle 0,0 10,10; show_image i 50,50 size 1 1 lime");
+    first.batch("rectangle 10,0 30,10; close_segment; pick 20,5");
+    assert_eq!((count(&first.screen(), RED), count(&first.screen(), BLUE), first.pixel(50, 50)), (200, 100, 0x00ff00));
+    assert_eq!(first.replies(), ["picked main a 0"]);
+}
+
+#[test]
+fn gks_keeps_its_states_transforms_and_deferral() {
+    let (station, mut gks) = (TestStation::new(100, 100), Gks::default());
+    let square = [(0.0, 0.0), (20.0, 0.0), (20.0, 5.0), (0.0, 5.0)].map(Point::from);
+    assert_eq!(gks.activate_workstation(1), Err(GksError::Standard(6)));
+    gks.open().and(gks.open_workstation(1, Client::new(station.connection()))).unwrap();
+    assert_eq!(gks.polyline(&square), Err(GksError::Standard(5)));
+    assert_eq!(gks.activate_workstation(2), Err(GksError::Standard(25)));
+    assert_eq!(gks.set_viewport(1, Rect::new(0.0, 0.0, 2.0, 1.0)), Err(GksError::Standard(52)));
+    gks.activate_workstation(1).and(gks.set_deferral_state(1, Deferral::AtSomeTime, true)).unwrap();
+    gks.set_window(1, Rect::new(0.0, 0.0, 10.0, 10.0))
+        .and(gks.set_viewport(1, Rect::new(0.0, 0.0, 0.5, 0.4)))
+        .and(gks.select_transform(1))
+        .unwrap();
+    gks.set_attribute(segstation_protocol::Function::InteriorStyle(segstation_protocol::InteriorStyle::Solid.into()))
+        .unwrap();
+    gks.create_segment(1).and(gks.fill_area(&square)).unwrap();
+    assert_eq!(
+        (gks.state(), gks.delete_segment(1), gks.close()),
+        (State::SegmentOpen, Err(GksError::Standard(125)), Err(GksError::Standard(2)))
+    );
+    assert_eq!(count(&station.screen(), 0), 0);
+    gks.close_segment().and(gks.update_workstation(1)).unwrap();
+    assert_eq!(count(&station.screen(), 0), 50 * 20, "it is clipped to the viewport");
+    gks.set_viewport_input_priority(1, 0, true)
+        .and(gks.set_input_mode(1, InputKind::Locator, InputMode::Event, true))
+        .unwrap();
+    station.drag(&[(24, 79)]);
+    assert!(
+        matches!(gks.await_event(Duration::ZERO), Ok(Some((1, InputValue::Locator(1, at)))) if at.distance((4.9, 5.125).into()) < 1e-9)
+    );
+    assert_eq!(gks.request(1, InputKind::Locator), Err(GksError::Standard(141)));
+    station.check();
+}

@@ -1,0 +1,18 @@
+//! Tests of the whole stack and of the built command.
+//!
+//! Those that need a display, outside programs or the corpus are ignored, and `.ci/run` runs them.
+
+mod cgm;
+mod clients;
+mod command;
+mod corpus;
+mod drawing;
+mod examples;
+mod export;
+mod incremental;
+mod input;
+mod model;
+mod solids;
+mod support;
+mod updates;
+mod window;
