@@ -23,6 +23,16 @@ fn static_metafiles_look_like_their_references() {
 
 #[test]
 #[ignore = "needs the corpus"]
+fn every_graph_opens() {
+    let sandbox = Sandbox::new();
+    for graph in files_in(&corpus("dot"), "gv") {
+        sandbox.ok(&format!("segstation graph '{}' -o out.png", graph.display()));
+        assert!(count(&sandbox.png("out.png"), WHITE) < 1024 * 768 - 500, "{} is blank", graph.display());
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
 fn every_metafile_and_tektronix_file_opens() {
     let sandbox = Sandbox::new();
     sandbox.ok(r#"segstation render "$SEGSTATION_CORPUS/cgm/webcgm2" "$SEGSTATION_CORPUS/tek" --out-dir out --size 400 --verify"#);

@@ -2,17 +2,21 @@
 //!
 //! Those that need a display, outside programs or the corpus are ignored, and `.ci/run` runs them.
 
+mod applications;
 mod cgm;
 mod clients;
 mod command;
 mod corpus;
 mod drawing;
+mod editor;
 mod examples;
 mod export;
 mod incremental;
 mod input;
+mod mochi;
 mod model;
 mod solids;
+mod solve;
 mod support;
 mod updates;
 mod window;

@@ -37,6 +37,11 @@ impl Canvas {
         Rect::from_center_size(self.center, self.viewport.size() * self.units_a_pixel)
     }
 
+    /// Where a point of the drawing is in VDC.
+    pub fn to_vdc(&self, point: Point) -> Point {
+        self.viewport.center() + (point - self.center) / self.units_a_pixel
+    }
+
     /// Puts it on a rectangle of VDC.
     pub fn place(&mut self, viewport: Rect) {
         self.viewport =

@@ -25,6 +25,7 @@ pub struct Client {
     buffer: Batch,
     events: VecDeque<Event>,
     errors: Vec<Error>,
+    pub(crate) is_still: bool,
 }
 
 impl Draw for Client {
@@ -36,7 +37,13 @@ impl Draw for Client {
 impl Client {
     /// A client on any connection, such as one to a kernel in this process.
     pub fn new(connection: impl Connection + 'static) -> Self {
-        Self { connection: Box::new(connection), buffer: Batch::default(), events: VecDeque::new(), errors: Vec::new() }
+        Self {
+            connection: Box::new(connection),
+            buffer: Batch::default(),
+            events: VecDeque::new(),
+            errors: Vec::new(),
+            is_still: false,
+        }
     }
 
     /// A client on standard output and input, for `program | segstation` and `segstation run`.
@@ -48,6 +55,12 @@ impl Client {
     pub fn connect(socket: impl AsRef<Path>) -> std::io::Result<Self> {
         let stream = UnixStream::connect(socket)?;
         Ok(Self::new(StreamConnection::new(stream.try_clone()?, Socket(stream))))
+    }
+
+    /// Marks it as drawing a picture for a file, which has no user, and so no widgets.
+    #[must_use]
+    pub fn still(self) -> Self {
+        Self { is_still: true, ..self }
     }
 
     /// Buffers functions.

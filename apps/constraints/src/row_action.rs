@@ -14,7 +14,7 @@ use crate::{Comparison, Constraint, ConstraintId, SolveError, Solver, Variable};
 const TOLERANCE: f64 = 0.01;
 /// Projections that a new row gets before it is in doubt, and then, once it is known to be feasible, before giving up.
 const PATIENCE: usize = 2000;
-const LAST_RESORT: usize = 2_000_000;
+const LAST_RESORT: usize = 500_000;
 
 /// The settings of a row-action solver. A soft constraint either holds or is dropped.
 #[derive(Clone, Copy, Debug)]
@@ -191,7 +191,7 @@ impl Engine for Projector {
                 form,
                 comparison: constraint.comparison(),
             });
-            if system.converge(TOLERANCE / 10.0, PATIENCE) {
+            if system.converge(TOLERANCE / 2.0, PATIENCE) {
                 continue;
             }
             let verdicts = system.rows[judged..]
@@ -200,7 +200,7 @@ impl Engine for Projector {
             match verdicts.fold(Ok(()), |_, verdict| verdict) {
                 Err(conflict) if constraint.is_required() => return Err(conflict),
                 Err(_) => system.drop_last(),
-                Ok(()) if system.converge(TOLERANCE / 10.0, LAST_RESORT) => {}
+                Ok(()) if system.converge(TOLERANCE / 2.0, LAST_RESORT) => {}
                 Ok(()) => {
                     system
                         .x

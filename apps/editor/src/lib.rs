@@ -1,1 +1,25 @@
-//! A constraint drawing editor for segstation.
+//! The constraint drawing editor, an ordinary client: objects are segments, and selection is picking.
+//!
+//! ```
+//! use segstation_editor::{EXAMPLES, Sketch};
+//!
+//! let letter = Sketch::from_json(EXAMPLES[0].1)?;
+//! assert_eq!(letter.objects.len(), 3);
+//! # Ok::<(), segstation_editor::SketchError>(())
+//! ```
+
+mod app;
+mod kinds;
+mod model;
+mod rules;
+mod sketch;
+
+pub use app::Editor;
+pub use sketch::{Object, Sketch, SketchError};
+
+/// Sketches by name.
+pub const EXAMPLES: [(&str, &str); 3] = [
+    ("Letter A", include_str!("../examples/letter-a.json")),
+    ("Inscribed angle", include_str!("../examples/inscribed-angle.json")),
+    ("Four-bar linkage", include_str!("../examples/four-bar.json")),
+];

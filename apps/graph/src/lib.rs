@@ -1,1 +1,24 @@
-//! Interactive layout of DOT graphs for segstation.
+//! Graphs from DOT files, laid out by springs, for the user to drag, pin and align.
+//!
+//! ```
+//! use segstation_graph::{Graph, Placement};
+//!
+//! let graph = Graph::parse("graph { a -- b [len=2] }")?;
+//! let places = Placement::new(&graph, 0, &|_| {}).places().to_vec();
+//! assert!((places[0].distance(places[1]) - 2.0).abs() < 1e-3);
+//! # Ok::<(), segstation_graph::DotError>(())
+//! ```
+
+mod app;
+mod dot;
+mod labels;
+mod picture;
+mod placement;
+mod shapes;
+
+pub use app::GraphApp;
+pub use dot::{DotError, Graph};
+pub use placement::Placement;
+
+/// A small directed graph.
+pub const EXAMPLE: &str = include_str!("../examples/network.gv");

@@ -3,7 +3,9 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use segstation_constraints::SolverKind;
 use segstation_formats::Format;
 use segstation_protocol::limits::WINDOW_SIDE;
 
@@ -81,6 +83,33 @@ pub(crate) enum Command {
         #[arg(required = true, trailing_var_arg = true)]
         command: Vec<OsString>,
     },
+    /// Solve a .cons file of constraints
+    #[command(after_help = "Example:\n  segstation solve dialog.cons --solver hildreth --json")]
+    Solve(Solve),
+    /// Show the boxes of a .cons file, solved again as the window is resized
+    #[command(after_help = "Example:\n  segstation layout dialog.cons --size 500x400 -o dialog.png")]
+    Layout {
+        #[command(flatten)]
+        launch: Launch,
+        /// The solver to start with [default: cassowary for a linear file, else chorus]
+        #[arg(long, value_name = "NAME", value_parser = solver())]
+        solver: Option<SolverKind>,
+    },
+    /// Lay out a DOT graph
+    #[command(after_help = "Example:\n  segstation graph modules.dot -o modules.svg")]
+    Graph {
+        #[command(flatten)]
+        launch: Launch,
+        /// Seeds the search for a layout
+        #[arg(long, value_name = "N", default_value_t = 0)]
+        seed: u64,
+    },
+    /// Edit a drawing with constraints; a .json file that is not there starts empty
+    #[command(after_help = "Example:\n  segstation edit linkage.json")]
+    Edit(Launch),
+    /// Zoom and edit a nested diagram, or browse a folder as one
+    #[command(after_help = "Example:\n  segstation mochi ~/src")]
+    Mochi(Launch),
     /// List the functions of the protocol
     #[command(after_help = "Example:\n  segstation functions view")]
     Functions {
@@ -97,7 +126,50 @@ pub(crate) enum Command {
     },
 }
 
-#[derive(Args, Default)]
+#[derive(Args)]
+pub(crate) struct Solve {
+    /// The file; - is standard input
+    pub(crate) file: PathBuf,
+    /// The solver [default: cassowary for a linear file, else chorus]
+    #[arg(long, value_name = "NAME", value_parser = solver())]
+    pub(crate) solver: Option<SolverKind>,
+    /// Print one JSON line for each solve
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Print the plan or the interval steps
+    #[arg(long)]
+    pub(crate) explain: bool,
+    /// Draw the last solution graph to this file
+    #[arg(short, long, value_name = "OUT")]
+    pub(crate) output: Option<PathBuf>,
+    /// The size of `window`, and of the drawing [default: 1024x768]
+    #[arg(long, value_name = "WxH", value_parser = dimensions)]
+    pub(crate) size: Option<(u32, u32)>,
+}
+
+#[derive(Args)]
+pub(crate) struct Launch {
+    /// The file to open; without it, an example
+    pub(crate) file: Option<PathBuf>,
+    /// Draw to this file, with no window: .png, .svg, .pdf, .cgm or .seg
+    #[arg(short, long, value_name = "OUT")]
+    pub(crate) output: Option<PathBuf>,
+    /// Print the layout as JSON, with no window
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// The size in pixels [default: 1024x768]
+    #[arg(long, value_name = "WxH", value_parser = dimensions)]
+    pub(crate) size: Option<(u32, u32)>,
+    #[command(flatten)]
+    pub(crate) socket: Socket,
+}
+
+fn solver() -> impl TypedValueParser<Value = SolverKind> {
+    PossibleValuesParser::new(SolverKind::ALL.iter().map(|kind| kind.1))
+        .try_map(|name| SolverKind::named(&name).ok_or("no such solver"))
+}
+
+#[derive(Args, Clone, Default)]
 pub(crate) struct Socket {
     /// The workstation's socket [default: in the user's runtime folder]
     #[arg(long = "socket", env = "SEGSTATION_SOCKET", value_name = "PATH", hide_env_values = true)]

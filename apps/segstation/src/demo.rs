@@ -2,6 +2,9 @@
 
 use anyhow::Result;
 use segstation_client::Client;
+use segstation_editor::{Editor, Sketch};
+use segstation_graph::{Graph, GraphApp, Placement};
+use segstation_mochi::{Mochi, Sheet};
 use segstation_protocol::Draw;
 use segstation_viewer::demo;
 
@@ -20,5 +23,15 @@ pub(crate) fn open(station: &mut Station) -> Result<()> {
     let mut assembly = window(station, "The assembly: drag to orbit", (918, 32), (434, 266))?;
     drawing.extend(demo::drawing()).wait()?;
     assembly.extend(demo::assembly()).wait()?;
+    let (sketch, sheet) =
+        (Sketch::from_json(segstation_editor::EXAMPLES[2].1)?, Sheet::from_json(segstation_mochi::EXAMPLE)?);
+    let graph = Graph::parse(segstation_graph::EXAMPLE)?;
+    let placement = Placement::new(&graph, 0, &|_| {});
+    let clients =
+        [("sketch", (918, 332), (434, 258)), ("graph", (8, 624), (620, 268)), ("mochi", (638, 624), (714, 268))];
+    let [for_sketch, for_graph, for_sheet] = clients.map(|(title, place, size)| window(station, title, place, size));
+    station.launch(for_sketch?, || Editor::new(sketch, None));
+    station.launch(for_graph?, || GraphApp::new(graph, placement, "A graph: drag a node"));
+    station.launch(for_sheet?, || Mochi::new(sheet, None));
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! The `segstation` command: it parses arguments, and joins the kernel to the clients and the formats.
 
+mod applications;
 mod arguments;
 mod convert;
 mod demo;
@@ -7,6 +8,7 @@ mod live;
 mod remote;
 mod render;
 mod report;
+mod solve;
 
 use std::process::ExitCode;
 
@@ -38,6 +40,11 @@ fn run(arguments: Arguments) -> anyhow::Result<Outcome> {
         }
         Some(Command::Screenshot { window, output, socket }) => remote::screenshot(&socket, window, &output),
         Some(Command::Run { headless, screen, command }) => live::run(headless, &screen, &command),
+        Some(Command::Solve(options)) => solve::run(&options),
+        Some(Command::Layout { launch, solver }) => applications::layout(&launch, solver),
+        Some(Command::Graph { launch, seed }) => applications::graph(&launch, seed),
+        Some(Command::Edit(launch)) => applications::edit(&launch),
+        Some(Command::Mochi(launch)) => applications::mochi(&launch),
         Some(Command::Functions { containing }) => {
             let mut listed =
                 FUNCTIONS.iter().filter(|info| containing.as_ref().is_none_or(|part| info.name.contains(part)));

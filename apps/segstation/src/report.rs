@@ -24,6 +24,12 @@ pub(crate) fn complain(message: impl Display) {
     _ = writeln!(std::io::stderr(), "segstation: {}", printable(&message.to_string()));
 }
 
+/// Reports an input that has errors.
+pub(crate) fn refuse(name: &str, error: impl Display) -> Outcome {
+    complain(format_args!("{name}: {error}"));
+    Outcome::HadErrors
+}
+
 /// Writes a line to standard output. A closed pipe is an error, not a panic.
 pub(crate) fn print(line: impl Display) -> anyhow::Result<()> {
     writeln!(std::io::stdout(), "{line}").context("cannot write to standard output")

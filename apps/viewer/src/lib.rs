@@ -82,7 +82,7 @@ impl Viewer {
     }
 
     fn area(&self) -> Rect {
-        Rect { y0: BAR, y1: self.ui.bounds().y1.max(BAR + 1.0), ..self.ui.bounds() }
+        self.ui.inside([0.0, BAR, 0.0, 0.0])
     }
 
     fn open(&mut self, client: &mut Client, is_reload: bool) {

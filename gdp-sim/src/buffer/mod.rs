@@ -244,7 +244,10 @@ impl SegmentBuffer {
         let (before, order) = (self.segments[id as usize].latest().role, self.created);
         if before != Some(role) {
             self.created += 1;
-            let attributes = self.request(id);
+            // A segment that is new has nothing on the screen to compare with.
+            let is_new =
+                self.segments[id as usize].current.role.is_none() && self.segments[id as usize].requested.is_none();
+            let attributes = if is_new { &mut self.segments[id as usize].current } else { self.request(id) };
             attributes.role = Some(role);
             attributes.order = if before.is_none() { order } else { attributes.order };
         }

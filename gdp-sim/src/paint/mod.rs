@@ -37,22 +37,21 @@ pub(crate) fn opacity(color: u32) -> u32 {
     (color >> 24) + (color >> 31)
 }
 
-/// The channels of a colour, 16 bits apart.
-#[inline(always)]
-fn spread(color: u32) -> u64 {
-    (u64::from(color) | u64::from(color) << 24) & 0xff_00ff_00ff
-}
-
-#[inline(always)]
-fn blend_spread(under: u32, over: u64, alpha: u32) -> u32 {
-    let sum = (spread(under) * u64::from(256 - alpha) + over * u64::from(alpha) + 0x80_0080_0080) >> 8 & 0xff_00ff_00ff;
-    (sum | sum >> 24) as u32
-}
-
 /// Source-over, with `alpha` from 0 to 256.
 #[inline(always)]
 pub(crate) fn blend(under: u32, over: u32, alpha: u32) -> u32 {
-    blend_spread(under, spread(over), alpha)
+    let channels =
+        |mask: u32| ((under & mask) * (256 - alpha) + (over & mask) * alpha + (mask & 0x80_8080)) >> 8 & mask;
+    channels(0xff_00ff) | channels(0xff00)
+}
+
+/// [`blend`] for a vector of pixels.
+#[inline(always)]
+fn blend_vector<S: Simd>(simd: S, under: u32x16<S>, over: u32, alpha: u32x16<S>) -> u32x16<S> {
+    let rest = u32x16::splat(simd, 256) - alpha;
+    let red_blue = ((under & 0xff_00ff) * rest + alpha * (over & 0xff_00ff) + 0x80_0080) & 0xff00_ff00;
+    let green = ((under & 0xff00) * rest + alpha * (over & 0xff00) + 0x8000) & 0xff_0000;
+    (red_blue | green) >> 8_u32
 }
 
 /// Rows of the framebuffer, and of the depth buffer if there is one.
@@ -103,7 +102,7 @@ impl Band<'_> {
                 }
                 Kind::Glyphs if is_plain => stamp(simd, chunk, mark, clip, &mut solid),
                 Kind::Hairline { with_end } if is_plain && solid.band.depth.is_empty() => {
-                    hairline::draw_plain(self, slice(&chunk.points, &mark.range), with_end, mark.color, clip);
+                    hairline::draw_plain(simd, self, slice(&chunk.points, &mark.range), with_end, mark.color, clip);
                 }
                 Kind::Triangles if is_plain => triangle::draw_plain(self, slice(&chunk.triangles, &mark.range), clip),
                 Kind::Area { even_odd, .. } => {
@@ -132,10 +131,7 @@ impl<S: Simd> Spans<S> for Solid<'_, '_, S> {
         let pixels = &mut self.band.pixels[offset..offset + LANES];
         let under = u32x16::from_slice(self.simd, pixels);
         let alpha = if self.opacity == 256 { coverage } else { (coverage * self.opacity) >> 8 };
-        let rest = u32x16::splat(self.simd, 256) - alpha;
-        let red_blue = ((under & 0xff_00ff) * rest + alpha * (self.color & 0xff_00ff) + 0x80_0080) & 0xff00_ff00;
-        let green = ((under & 0xff00) * rest + alpha * (self.color & 0xff00) + 0x8000) & 0xff_0000;
-        ((red_blue | green) >> 8_u32).store_slice(pixels);
+        blend_vector(self.simd, under, self.color, alpha).store_slice(pixels);
     }
 
     #[inline(always)]

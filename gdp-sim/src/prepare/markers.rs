@@ -10,7 +10,7 @@ use crate::geometry::space::{Space, Vertex};
 pub(crate) fn shape(primitive: &Primitive) -> (BezPath, Option<f64>) {
     let size = primitive.attributes.marker_size.in_pixels(primitive.space.scale).min(1e7);
     let svg = |data: &str| BezPath::from_svg(data).expect("the marker paths are sound");
-    let (disc, line) = (|| Circle::new((0.0, 0.0), 1.0).to_path(1e-3), Some((size / 16.0).clamp(1.0, 3.0)));
+    let (disc, line) = (|| Circle::new((0.0, 0.0), 1.0).to_path(1e-3), Some((size / 24.0).clamp(1.0, 2.0)));
     // Strokes end on whole pixels, so that a small marker is symmetric.
     let arm = (size / 2.0).floor().max(1.0);
     let (path, radius, width) = match primitive.attributes.marker_type {
@@ -22,7 +22,7 @@ pub(crate) fn shape(primitive: &Primitive) -> (BezPath, Option<f64>) {
         MarkerType::Square => (svg("M-1-1H1V1H-1Z"), arm, line),
         MarkerType::Diamond => (svg("M-1 0L0-1L1 0L0 1Z"), arm, line),
         MarkerType::Triangle => (svg("M0-1L1 1H-1Z"), arm, line),
-        _ => (svg("M-1 0H1M0-1V1M-.7-.7L.7.7M-.7.7L.7-.7"), arm, line),
+        _ => (svg("M0-1V1M-.87-.5L.87.5M-.87.5L.87-.5"), arm, line),
     };
     (Affine::scale(radius) * path, width)
 }

@@ -25,7 +25,7 @@ impl Stroke<'_> {
         if self.width >= 1.0 || self.width == 0.0 {
             return self.color;
         }
-        (self.color & 0xff_ffff) | ((f64::from(self.color >> 24) * self.width.max(0.6)) as u32) << 24
+        (self.color & 0xff_ffff) | ((f64::from(self.color >> 24) * self.width.max(0.85)) as u32) << 24
     }
 
     fn reach(&self) -> f64 {
@@ -173,6 +173,10 @@ impl Preparer<'_> {
         }
         let (planes, mut visible) = (side_planes(guard), Outline::default());
         for (piece, is_closed) in outline.pieces() {
+            if is_closed && piece.iter().all(|vertex| *vertex == piece[0] && is_inside(vertex)) {
+                visible.add_piece([piece[0]; 2], true);
+                continue;
+            }
             // A ring that is cut starts outside, so that it has no seam where it can be seen.
             let turn = piece
                 .iter()

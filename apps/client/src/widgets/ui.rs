@@ -35,6 +35,7 @@ struct PanelState {
 /// The widgets of one window. It keeps one unit of VDC at one pixel.
 pub struct Ui<M> {
     size: Size,
+    is_still: bool,
     panels: Vec<Panel<M>>,
     states: HashMap<Name, PanelState>,
     segments: Retained,
@@ -47,7 +48,16 @@ pub struct Ui<M> {
 impl<M> Default for Ui<M> {
     fn default() -> Self {
         let (panels, states, segments) = Default::default();
-        Self { size: Size::new(1.0, 1.0), panels, states, segments, hovered: None, pressed: None, focus: None }
+        Self {
+            size: Size::new(1.0, 1.0),
+            is_still: false,
+            panels,
+            states,
+            segments,
+            hovered: None,
+            pressed: None,
+            focus: None,
+        }
     }
 }
 
@@ -57,6 +67,7 @@ impl<M: Clone> Ui<M> {
         for kind in [InputKind::Pointer, InputKind::Key, InputKind::Resize, InputKind::Close, InputKind::View] {
             client.input_mode(kind, InputMode::Event);
         }
+        self.is_still = client.is_still;
         let (width, height) = client.window_title(title).size()?;
         self.event(&Event::Resize(width, height), client);
         Ok(())
@@ -65,6 +76,12 @@ impl<M: Clone> Ui<M> {
     /// The window in VDC.
     pub fn bounds(&self) -> Rect {
         self.size.to_rect()
+    }
+
+    /// What panels of these widths, at the left, bottom, right and top, leave of the window. It is never empty.
+    pub fn inside(&self, panels: [f64; 4]) -> Rect {
+        let [left, bottom, right, top] = if self.is_still { [0.0; 4] } else { panels };
+        Rect::new(left, bottom, (self.size.width - right).max(left + 1.0), (self.size.height - top).max(bottom + 1.0))
     }
 
     /// The middle of the widget with this text, in VDC. The topmost panel is searched first.
@@ -90,7 +107,8 @@ impl<M: Clone> Ui<M> {
     }
 
     /// Shows these panels, and hides the others. Only what has changed is sent.
-    pub fn show(&mut self, client: &mut Client, panels: Vec<Panel<M>>) {
+    pub fn show(&mut self, client: &mut Client, mut panels: Vec<Panel<M>>) {
+        panels.retain(|_| !self.is_still);
         for (name, state) in &mut self.states {
             if !panels.iter().any(|panel| panel.name == *name) && state.rect.take().is_some() {
                 client.view_state(name, ViewState::Invisible);

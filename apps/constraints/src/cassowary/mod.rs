@@ -29,6 +29,8 @@ pub(crate) struct Cassowary {
     constraints: FxHashMap<ConstraintId, Symbol>,
     /// The stays and edits of each variable.
     followers: FxHashMap<Variable, Vec<ConstraintId>>,
+    /// Soft constraints wait for the next solve, so that required ones need not keep them optimal.
+    waiting: Vec<ConstraintId>,
     solves: u32,
 }
 
@@ -75,6 +77,17 @@ impl Cassowary {
         Ok(())
     }
 
+    fn enter(&mut self, hierarchy: &Hierarchy, id: ConstraintId) -> Result<(), SolveError> {
+        let constraint = &hierarchy.constraints[&id];
+        let level = (constraint.strength as usize).checked_sub(1);
+        let cost = level.map(|level| std::array::from_fn(|other| if other == level { constraint.weight } else { 0.0 }));
+        self.add(id, &hierarchy.linear(constraint)?, constraint.comparison(), cost, |variable| {
+            hierarchy.value(variable)
+        })?;
+        hierarchy.target(constraint).inspect(|(variable, _)| self.followers.entry(*variable).or_default().push(id));
+        Ok(())
+    }
+
     pub(crate) fn remove(&mut self, id: ConstraintId) {
         if let Some(symbol) = self.constraints.remove(&id) {
             self.tableau.remove(symbol);
@@ -97,13 +110,11 @@ impl Cassowary {
 impl Engine for Cassowary {
     fn insert(&mut self, hierarchy: &Hierarchy, id: ConstraintId) -> Result<(), SolveError> {
         let constraint = &hierarchy.constraints[&id];
-        let level = (constraint.strength as usize).checked_sub(1);
-        let cost = level.map(|level| std::array::from_fn(|other| if other == level { constraint.weight } else { 0.0 }));
-        self.add(id, &hierarchy.linear(constraint)?, constraint.comparison(), cost, |variable| {
-            hierarchy.value(variable)
-        })?;
-        hierarchy.target(constraint).inspect(|(variable, _)| self.followers.entry(*variable).or_default().push(id));
-        Ok(())
+        if constraint.is_required() {
+            self.enter(hierarchy, id)
+        } else {
+            hierarchy.linear(constraint).map(|_| self.waiting.push(id))
+        }
     }
 
     fn delete(&mut self, hierarchy: &Hierarchy, id: ConstraintId, constraint: &Constraint) {
@@ -114,6 +125,11 @@ impl Engine for Cassowary {
     }
 
     fn solve(&mut self, hierarchy: &Hierarchy) -> Result<Answer, SolveError> {
+        // One at a time takes fewer pivots than all at once.
+        for id in std::mem::take(&mut self.waiting).into_iter().filter(|id| hierarchy.constraints.contains_key(id)) {
+            self.enter(hierarchy, id)?;
+            self.tableau.optimise();
+        }
         self.tableau.optimise();
         self.solves += 1;
         if self.solves.is_multiple_of(REFRESH) {

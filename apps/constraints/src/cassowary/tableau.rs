@@ -63,6 +63,8 @@ pub(crate) struct Tableau {
     pub(super) candidates: BTreeSet<Symbol>,
     pub(super) strays: BTreeSet<Symbol>,
     moved: Vec<Symbol>,
+    /// All false between pivots.
+    marks: Vec<bool>,
     pub(super) pivots: usize,
 }
 
@@ -90,6 +92,7 @@ impl Tableau {
     pub(crate) fn add_free(&mut self, value: f64) -> Symbol {
         let symbol = self.vacant.pop().unwrap_or(self.entries.len() as Symbol);
         self.entries.resize_with(self.entries.len().max(symbol as usize + 1), Entry::default);
+        self.marks.resize(self.entries.len(), false);
         *self.entry(symbol) =
             Entry { value, costs: [Some(FREE); 2], is_moved: self.entry(symbol).is_moved, ..Entry::default() };
         symbol
@@ -195,14 +198,19 @@ impl Tableau {
         if !entry.is_free() {
             entry.value = entry.target;
         }
+        let mut cancelled = vec![Vec::new(); row.len()];
         for basic in std::mem::take(&mut self.entry(entering).column).into_iter().filter(|&basic| basic != leaving) {
-            let (factor, mut old) =
-                (self.coefficient(basic, entering), self.entry(basic).row.take().unwrap_or_default());
-            old.retain(|term| term.0 != entering);
-            let new = merged(&old, &row, factor, |term, is_added| {
-                if is_added { self.entry(term).column.push(basic) } else { self.unlink(term, basic) }
+            let mut own = self.entry(basic).row.take().unwrap_or_default();
+            let factor = own.binary_search_by_key(&entering, |term| term.0).map_or(0.0, |at| own.remove(at).1);
+            let new = merged(&own, &row, factor, |at, is_added| {
+                if is_added { self.entry(row[at].0).column.push(basic) } else { cancelled[at].push(basic) }
             });
             self.entry(basic).row = Some(new);
+        }
+        // One sweep of a column for all that leave it: a search for each was most of the time of a large build.
+        for (&(term, _), basics) in row.iter().zip(cancelled).filter(|(_, basics)| !basics.is_empty()) {
+            basics.iter().for_each(|&basic| self.marks[basic as usize] = true);
+            self.entries[term as usize].column.retain(|&basic| !std::mem::take(&mut self.marks[basic as usize]));
         }
         let entry = self.entry(entering);
         (entry.row, entry.side) = (Some(row), side);
@@ -213,23 +221,29 @@ impl Tableau {
     }
 }
 
-/// `row + factor · other`. It tells `changed` of each symbol that comes or goes.
+/// `row + factor · other`. It tells `changed` the place in `other` of each symbol that comes or goes.
 fn merged(
     row: &[(Symbol, f64)],
     other: &[(Symbol, f64)],
     factor: f64,
-    mut changed: impl FnMut(Symbol, bool),
+    mut changed: impl FnMut(usize, bool),
 ) -> Vec<(Symbol, f64)> {
-    let (mut sum, mut rest) = (Vec::with_capacity(row.len() + other.len()), row.iter().copied().peekable());
-    for &(symbol, coefficient) in other {
-        sum.extend(std::iter::from_fn(|| rest.next_if(|term| term.0 < symbol)));
-        let old = rest.next_if(|term| term.0 == symbol);
-        let new = clean_sum(old.map_or(0.0, |term| term.1), coefficient * factor);
-        if old.is_some() != (new != 0.0) {
-            changed(symbol, new != 0.0);
+    let (mut sum, mut at) = (Vec::with_capacity(row.len() + other.len()), 0);
+    for (place, &(symbol, coefficient)) in other.iter().enumerate() {
+        while at < row.len() && row[at].0 < symbol {
+            sum.push(row[at]);
+            at += 1;
         }
-        sum.extend((new != 0.0).then_some((symbol, new)));
+        let old = row.get(at).filter(|term| term.0 == symbol).map(|term| term.1);
+        let new = clean_sum(old.unwrap_or(0.0), coefficient * factor);
+        at += usize::from(old.is_some());
+        if new != 0.0 {
+            sum.push((symbol, new));
+        }
+        if old.is_some() != (new != 0.0) {
+            changed(place, new != 0.0);
+        }
     }
-    sum.extend(rest);
+    sum.extend_from_slice(&row[at..]);
     sum
 }

@@ -26,12 +26,12 @@ impl State {
     }
 
     fn line_type(&self, stroke: &Stroke, width: Size) -> LineType {
-        // In nominal units, a thousandth of the picture each. Types 6 to 15 are the registered ones of ISO 128.
+        // In thousandths of the picture, with the proportions of ISO 128. Types from 6 on are registered ones.
         let standard: &[f64] = match stroke.kind {
-            2 => &[16.0, 8.0],
-            3 => &[3.0, 6.0],
-            4 => &[16.0, 6.0, 3.0, 6.0],
-            5 => &[16.0, 6.0, 3.0, 6.0, 3.0, 6.0],
+            2 => &[48.0, 12.0],
+            3 => &[4.0, 8.0],
+            4 => &[48.0, 10.0, 4.0, 10.0],
+            5 => &[48.0, 10.0, 4.0, 10.0, 4.0, 10.0],
             9 => &[10.0, 10.0],
             10 => &[30.0, 6.0, 8.0, 6.0],
             11 => &[50.0, 6.0, 8.0, 6.0],
@@ -45,7 +45,7 @@ impl State {
                 let nominal = self.longest_side() / 1000.0;
                 (
                     Size::Scaled(
-                        standard.iter().sum::<f64>() * nominal.max(width.in_pixels(1.0 / nominal) * nominal / 3.0),
+                        standard.iter().sum::<f64>() * nominal.max(width.in_pixels(1.0 / nominal) * nominal / 6.0),
                     ),
                     standard,
                 )
@@ -226,16 +226,19 @@ impl Interpreter {
 
 impl State {
     fn hatch(&self, index: i32) -> Hatch {
-        match (self.hatches.get(&index), index) {
-            (Some(lines), _) => Hatch::Custom(
-                lines.iter().map(|&(offset, step)| ((self.reference() + offset).into(), step.into())).collect(),
-            ),
-            (_, 2) => Hatch::Vertical,
-            (_, 3) => Hatch::Rising,
-            (_, 4) => Hatch::Falling,
-            (_, 5) => Hatch::Cross,
-            (_, 6) => Hatch::DiagonalCross,
-            _ => Hatch::Horizontal,
-        }
+        // The standard hatches keep their look at any size of output.
+        let family = |degrees: f64| (Vec2::ZERO, Vec2::from_angle(degrees.to_radians()) * self.longest_side() / 60.0);
+        let angles: &[f64] = match index {
+            2 => &[0.0],
+            3 => &[135.0],
+            4 => &[45.0],
+            5 => &[0.0, 90.0],
+            6 => &[45.0, 135.0],
+            _ => &[90.0],
+        };
+        let lines = self.hatches.get(&index).cloned().unwrap_or_else(|| angles.iter().copied().map(family).collect());
+        Hatch::Custom(
+            lines.into_iter().map(|(offset, step)| ((self.reference() + offset).into(), step.into())).collect(),
+        )
     }
 }

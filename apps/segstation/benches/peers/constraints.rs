@@ -164,7 +164,7 @@ pub(crate) fn hildreth() {
     {
         let times = sizes.map(|size| {
             let spans = layout(size);
-            median(1, |_| match settings {
+            milliseconds(|| match settings {
                 None if name == "QR" => least_squares(&spans),
                 _ => _ = build(settings.map_or_else(|| SolverKind::Cassowary.create(), RowAction::create), &spans),
             })

@@ -1,5 +1,6 @@
 //! Every benchmark, each beside its peer in the same run. `cargo bench -- NAME…` runs some of them.
 
+mod applications;
 mod constraints;
 mod growth;
 mod regeneration;
@@ -28,6 +29,8 @@ fn main() {
         ("hildreth", constraints::hildreth),
         ("chorus", constraints::chorus),
         ("propagation", constraints::propagation),
+        ("editor", applications::editor),
+        ("mochi", applications::mochi),
     ];
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     for (name, run) in

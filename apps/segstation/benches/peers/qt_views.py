@@ -66,7 +66,12 @@ def main() -> None:
         application.processEvents()
         application.processEvents()
 
-    redraw = median(5, lambda _: window.repaint())
+    def repaint(_: int) -> None:
+        for view in views:
+            view.viewport().update()
+        application.processEvents()
+
+    redraw = median(5, repaint)
     moved = median(200, move)
     pick = median(2000, lambda step: views[2].items(QRect(step * 37 % 960 - 3, step * 53 % 540 - 3, 6, 6)))
     print(redraw, moved, pick, load, resident_megabytes() - before)

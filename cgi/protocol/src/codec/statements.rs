@@ -103,6 +103,7 @@ impl StatementReader {
             self.batch.push_error(Error::new(ErrorCode::Limit, cause));
         }
         (self.errors, self.overflowed) = (0, false);
+        self.batch.statements.shrink_to_fit();
         std::mem::take(&mut self.batch)
     }
 }

@@ -1,0 +1,230 @@
+//! A sketch, and its file.
+
+use kurbo::Point;
+use segstation_constraints::Strength;
+use serde::{Deserialize, Serialize};
+
+use crate::kinds::{Kind, circle, kind};
+use crate::rules::{Need, RuleKind, rule_kind};
+
+const VERSION: u64 = 1;
+/// Every coordinate is required to stay within this.
+pub(crate) const DOMAIN: f64 = 100_000.0;
+
+/// Why a file is not a sketch.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct SketchError(String);
+
+/// One thing that is drawn.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Object {
+    /// The name of its kind.
+    pub kind: String,
+    /// Its points, A first, with y up.
+    pub points: Vec<[f64; 2]>,
+}
+
+impl Object {
+    pub(crate) fn kind(&self) -> &'static Kind {
+        kind(&self.kind).expect("a sketch is checked when it is read")
+    }
+
+    pub(crate) fn is_circle(&self) -> bool {
+        self.kind == circle::KIND.name
+    }
+
+    pub(crate) fn point(&self, number: usize) -> Point {
+        Point::new(self.points[number][0], self.points[number][1])
+    }
+}
+
+/// A piece of the object with a number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Part {
+    Point(usize, usize),
+    Side(usize, usize),
+    Object(usize),
+}
+
+impl Part {
+    pub(crate) fn object(mut self) -> usize {
+        *self.object_mut()
+    }
+
+    fn object_mut(&mut self) -> &mut usize {
+        let (Self::Point(object, _) | Self::Side(object, _) | Self::Object(object)) = self;
+        object
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Rule {
+    pub(crate) kind: String,
+    pub(crate) on: Vec<Part>,
+    pub(crate) strength: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) parameter: Option<f64>,
+}
+
+impl Rule {
+    pub(crate) fn kind(&self) -> &'static RuleKind {
+        rule_kind(&self.kind).expect("a sketch is checked when it is read")
+    }
+
+    pub(crate) fn strength(&self) -> Option<Strength> {
+        Strength::ALL.into_iter().find(|strength| strength.keyword() == self.strength)
+    }
+}
+
+/// Objects, their groups, and the constraints that are on.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Sketch {
+    version: u64,
+    /// The objects, lowest first.
+    pub objects: Vec<Object>,
+    #[serde(default)]
+    pub(crate) groups: Vec<Vec<Part>>,
+    #[serde(default)]
+    pub(crate) rules: Vec<Rule>,
+}
+
+impl Default for Sketch {
+    fn default() -> Self {
+        Self { version: VERSION, objects: Vec::new(), groups: Vec::new(), rules: Vec::new() }
+    }
+}
+
+impl Sketch {
+    /// Reads a file.
+    pub fn from_json(text: &str) -> Result<Self, SketchError> {
+        let damaged = |cause: String| {
+            SketchError(format!(
+                "the sketch is damaged: {cause}{}",
+                if text.contains(['“', '”']) { "; it has curly quotes" } else { "" }
+            ))
+        };
+        let value: serde_json::Value = serde_json::from_str(text).map_err(|error| damaged(error.to_string()))?;
+        if let Some(version) = value["version"].as_u64().filter(|&version| version > VERSION) {
+            return Err(SketchError(format!(
+                "the sketch is of version {version}, and this program reads up to {VERSION}"
+            )));
+        }
+        let sketch: Self = serde_json::from_str(text).map_err(|error| damaged(error.to_string()))?;
+        let is_sound = |object: &Object| {
+            kind(&object.kind).is_some_and(|kind| (kind.points)(Point::ZERO, Point::ZERO).len() == object.points.len())
+                && object.points.as_flattened().iter().all(|value| value.abs() <= DOMAIN)
+        };
+        let is_applicable = |rule: &Rule| {
+            rule.strength().is_some()
+                && rule_kind(&rule.kind).is_some_and(|kind| {
+                    sketch.fits(kind, &rule.on) && kind.parameter.is_some() == rule.parameter.is_some()
+                })
+        };
+        if let Some(number) = sketch.objects.iter().position(|object| !is_sound(object)) {
+            Err(damaged(format!("object {} has an unknown kind, or the wrong points", number + 1)))
+        } else if let Some(number) = sketch.rules.iter().position(|rule| !is_applicable(rule)) {
+            Err(damaged(format!("rule {} has an unknown kind or strength, or does not fit what it is on", number + 1)))
+        } else if sketch
+            .groups
+            .iter()
+            .flatten()
+            .any(|&part| !matches!(part, Part::Object(_)) || sketch.need(part).is_none())
+        {
+            Err(damaged("a group names an object that is not there".into()))
+        } else {
+            Ok(sketch)
+        }
+    }
+
+    /// Writes it.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("a sketch is plain data") + "\n"
+    }
+
+    /// What a part can serve as, if it exists.
+    pub(crate) fn need(&self, part: Part) -> Option<Need> {
+        let object = self.objects.get(part.object())?;
+        match part {
+            Part::Point(_, point) => (point < object.points.len()).then_some(Need::Point),
+            Part::Side(_, side) => (side < object.kind().sides.len()).then_some(Need::Side),
+            Part::Object(_) => Some(if object.is_circle() { Need::Circle } else { Need::Object }),
+        }
+    }
+
+    pub(crate) fn fits(&self, rule: &RuleKind, on: &[Part]) -> bool {
+        let needs = on.iter().map(|&part| self.need(part));
+        match rule.needs {
+            [Need::Group(..)] => on.len() > 1 && needs.into_iter().all(|need| need >= Some(Need::Circle)),
+            own => {
+                needs.eq(own.iter().copied().map(Some))
+                    && (own != [Need::Object]
+                        || self.objects[on[0].object()].kind().options.iter().any(|option| option.name == rule.name))
+            }
+        }
+    }
+
+    /// The points of a part, each as its object and its number there.
+    pub(crate) fn points(&self, part: Part) -> Vec<(usize, usize)> {
+        match part {
+            Part::Point(object, point) => vec![(object, point)],
+            Part::Side(object, side) => self.objects[object].kind().sides[side].map(|point| (object, point)).into(),
+            Part::Object(object) => (0..self.objects[object].points.len()).map(|point| (object, point)).collect(),
+        }
+    }
+
+    pub(crate) fn places(&self, parts: &[Part]) -> Vec<Point> {
+        parts
+            .iter()
+            .flat_map(|&part| self.points(part))
+            .map(|(object, point)| self.objects[object].point(point))
+            .collect()
+    }
+
+    /// A rule that holds as things stand, as far as its parameter can make it.
+    pub(crate) fn rule(&self, kind: &RuleKind, on: Vec<Part>) -> Rule {
+        let parameter = kind
+            .parameter
+            .map(|measure| (measure(&self.places(&on)) * 100.0).round() / 100.0)
+            .map(|value| if value.is_finite() { value } else { 0.0 });
+        Rule { kind: kind.name.into(), on, strength: kind.strength().keyword().into(), parameter }
+    }
+
+    /// Its letters, as in `AB`.
+    pub(crate) fn letters(&self, part: Part) -> String {
+        self.points(part)
+            .iter()
+            .filter(|_| !matches!(part, Part::Object(_)))
+            .map(|&(_, point)| char::from(b'A' + point as u8))
+            .collect()
+    }
+
+    pub(crate) fn describe(&self, rule: &Rule) -> String {
+        let parts: Vec<String> =
+            rule.on.iter().map(|&part| format!("{}{}", part.object() + 1, self.letters(part))).collect();
+        format!(
+            "{}{} ({})",
+            rule.kind,
+            rule.parameter.map_or(String::new(), |value| format!(" {value}")),
+            parts.join(", ")
+        )
+    }
+
+    /// Deletes an object, with the rules that are on it. A group that is left with one member goes.
+    pub(crate) fn delete(&mut self, gone: usize) {
+        self.objects.remove(gone);
+        let drop_from = |parts: &mut Vec<Part>| {
+            let before = parts.len();
+            parts.retain(|part| part.object() != gone);
+            parts.iter_mut().map(Part::object_mut).for_each(|object| *object -= usize::from(*object > gone));
+            parts.len() == before
+        };
+        self.groups.retain_mut(|group| drop_from(group) || group.len() > 1);
+        self.rules.retain_mut(|rule| {
+            drop_from(&mut rule.on) || (rule.on.len() > 1 && matches!(rule.kind().needs, [Need::Group(..)]))
+        });
+    }
+}

@@ -1,0 +1,143 @@
+//! `segstation solve`.
+
+use std::fmt::Write;
+
+use anyhow::{Context, Result};
+use segstation_client::files;
+use segstation_constraints::language::{Program, Run, Solution};
+use segstation_constraints::{Derivation, Variable};
+use segstation_graph::{Graph, GraphApp, Placement};
+use serde_json::{Value, json};
+
+use crate::arguments::{DEFAULT_SIZE, Solve};
+use crate::render::label;
+use crate::report::{Outcome, complain, print};
+
+/// A number without the noise in its last digits, and whole where it is.
+pub(crate) fn number(value: f64) -> Value {
+    let rounded = if value.abs() < 1e-11 { 0.0 } else { format!("{value:.11e}").parse().unwrap_or(value) };
+    if rounded.fract() == 0.0 && rounded.abs() < 1e15 { json!(rounded as i64) } else { json!(rounded) }
+}
+
+pub(crate) fn run(options: &Solve) -> Result<Outcome> {
+    let name = label(&options.file);
+    let program = match Program::parse(&files::read_text(&options.file).with_context(|| format!("cannot read {name}"))?)
+    {
+        Ok(program) => program,
+        Err(error) => return Ok(crate::report::refuse(&name, error)),
+    };
+    let (kind, (width, height)) =
+        (options.solver.unwrap_or(program.default_solver()), options.size.unwrap_or(DEFAULT_SIZE));
+    let run = program.run(kind.create(), [width.into(), height.into()]);
+    for solution in &run.solutions {
+        if options.explain {
+            explain(program.names(), &run, solution)
+                .into_iter()
+                .try_for_each(|line| if options.json { Ok(complain(line)) } else { print(line) })?;
+        }
+        print(if options.json {
+            as_json(program.names(), solution).to_string()
+        } else {
+            as_text(program.names(), solution)
+        })?;
+        for rejection in &solution.rejected {
+            let others = Some(rejection.conflicts_with.join(", ")).filter(|others| !others.is_empty());
+            complain(format_args!(
+                "{name}: {} is rejected: {}",
+                rejection.constraint,
+                others.map_or("it can never hold".into(), |others| format!("it conflicts with {others}"))
+            ));
+        }
+    }
+    run.fault.iter().for_each(|fault| complain(format_args!("{name}: {fault} (solver: {})", kind.name())));
+    if let Some((path, solution)) = options.output.as_ref().zip(run.solutions.last()) {
+        let graph = Graph::parse(&solution_graph(program.names(), &run, solution))?;
+        let placement = Placement::new(&graph, 0, &|_| {});
+        crate::applications::draw_to_file(&mut GraphApp::new(graph, placement, &name), (width, height), path)?;
+    }
+    Ok(Outcome::of(run.fault.is_some() || run.solutions.iter().any(|solution| !solution.rejected.is_empty())))
+}
+
+fn as_json(names: &[String], solution: &Solution) -> Value {
+    let values: serde_json::Map<String, Value> =
+        names.iter().cloned().zip(solution.values.iter().map(|&value| number(value))).collect();
+    let rejected = solution
+        .rejected
+        .iter()
+        .map(|rejection| json!({"constraint": rejection.constraint, "conflicts_with": rejection.conflicts_with}));
+    json!({"values": values, "unsatisfied": solution.unsatisfied, "rejected": rejected.collect::<Vec<_>>()})
+}
+
+fn as_text(names: &[String], solution: &Solution) -> String {
+    let values = names.iter().zip(&solution.values).map(|(name, &value)| format!("{name} = {}\n", number(value)));
+    values
+        .chain(
+            (!solution.unsatisfied.is_empty()).then(|| format!("unsatisfied: {}\n", solution.unsatisfied.join(", "))),
+        )
+        .collect()
+}
+
+fn explain(names: &[String], run: &Run, solution: &Solution) -> Vec<String> {
+    let name = |variable: &Variable| names[variable.index()].clone();
+    let end = |value: f64| if value.is_finite() { number(value).to_string() } else { value.to_string() };
+    let step = |step: &Derivation| match step {
+        Derivation::Computed(id, outputs) => {
+            format!("{} computes {}", run.label(*id), outputs.iter().map(name).collect::<Vec<_>>().join(", "))
+        }
+        Derivation::Narrowed(id, changes) => {
+            let set = |intervals: &[(f64, f64)]| {
+                intervals
+                    .iter()
+                    .map(|&(low, high)| format!("[{}, {}]", end(low), end(high)))
+                    .collect::<Vec<_>>()
+                    .join(" or ")
+            };
+            let changes: Vec<String> = changes
+                .iter()
+                .map(|(variable, intervals)| format!("{} in {}", name(variable), set(intervals)))
+                .collect();
+            format!(
+                "{}: {}",
+                id.map_or("implicit stay", |id| run.label(id)),
+                if changes.is_empty() { "no change".into() } else { changes.join("; ") }
+            )
+        }
+        _ => String::new(),
+    };
+    if solution.derivation.is_empty() {
+        vec!["This solver takes all the constraints at once, and has no steps to show.".into()]
+    } else {
+        solution.derivation.iter().map(step).collect()
+    }
+}
+
+/// Variables are circles and constraints boxes. Arrows run through the methods, and what is unsatisfied is dotted.
+fn solution_graph(names: &[String], run: &Run, solution: &Solution) -> String {
+    let mut dot = String::from("digraph {\n");
+    names.iter().zip(&solution.values).enumerate().for_each(|(index, (name, value))| {
+        _ = writeln!(dot, "v{index} [label=\"{name}\\n{}\"]", number((value * 1e4).round() / 1e4))
+    });
+    for (index, (id, (label, constraint))) in run.constraints.iter().enumerate() {
+        let outputs = solution.derivation.iter().find_map(|step| {
+            if let Derivation::Computed(own, outputs) = step
+                && own == id
+            {
+                Some(outputs)
+            } else {
+                None
+            }
+        });
+        let style = if solution.unsatisfied.contains(label) { "dotted" } else { "filled" };
+        _ = writeln!(
+            dot,
+            "c{index} [shape=box, style={style}, fillcolor=\"#dbeafe\", label=\"{label}\\n{}\"]",
+            constraint.strength.keyword()
+        );
+        for variable in constraint.variables() {
+            let direction =
+                outputs.map_or("none", |outputs| if outputs.contains(&variable) { "forward" } else { "back" });
+            _ = writeln!(dot, "c{index} -> v{} [dir={direction}, style={style}]", variable.index());
+        }
+    }
+    dot + "}"
+}
