@@ -30,7 +30,8 @@ fn a_layout_follows_the_window_the_pointer_the_solver_and_the_file() {
     let labels =
         |user: &Driver<LayoutApp>| user.app.layout().given_up().iter().map(|entry| entry.0.clone()).collect::<Vec<_>>();
     user.drag(Point::new(136.0, 768.0 - 30.0), Point::new(200.0, 768.0 - 30.0));
-    assert_eq!((user.app.layout().boxes()[1].1.x0, labels(&user)), (208.0, vec!["label_width".into()]));
+    assert_eq!(labels(&user), ["label_width"]);
+    assert!((user.app.layout().boxes()[0].1.x1 - 200.0).abs() <= 1.0, "the edge is under the pointer's pixel");
     user.key("r");
     user.input(Input::Resize(500, 400));
     assert_eq!(labels(&user), ["list_width"]);

@@ -61,10 +61,15 @@ fn depth_and_picks_agree_with_a_ray_caster() {
         };
         let screen = station.screen();
         for (x, y) in (0..100).flat_map(|y| (0..100).map(move |x| (x, y))) {
-            let near = [(0.45, 0.45), (0.55, 0.45), (0.45, 0.55), (0.55, 0.55)]
+            let near = [(0.5, 0.5), (0.45, 0.45), (0.55, 0.45), (0.45, 0.55), (0.55, 0.55)]
                 .map(|(dx, dy)| cast(f64::from(x) + dx, f64::from(y) + dy));
             let is_clear = near.iter().all(|&id| id == near[0]);
-            assert!(!is_clear || near[0] == screen.pixel(x, y), "seed {seed}, pixel {x},{y}");
+            assert!(
+                !is_clear || near[0] == screen.pixel(x, y),
+                "seed {seed}, pixel {x},{y}: {:x} for {:x}",
+                screen.pixel(x, y),
+                near[0]
+            );
             if is_clear && near[0] != WHITE && x % 20 == 10 && y % 20 == 10 {
                 station.batch(&format!("pick {x}.5,{}.5", 99 - y));
                 assert_eq!(station.replies(), [format!("picked main \"\" {}", near[0])]);

@@ -97,7 +97,12 @@ fn the_chorus_examples_are_solved() {
         assert!((value.as_f64().unwrap() - expected).abs() < 1e-3, "{value} for {expected}")
     };
     near(&values("inscribed-angle")["central"], 2.0 * values("inscribed-angle")["inscribed"].as_f64().unwrap());
-    near(&values("parallels")["F.x"], 240.0 / 1.04_f64.sqrt());
+    let letter = values("letter-a");
+    near(&letter["C.y"], letter["D.y"].as_f64().unwrap());
+    near(&letter["L.x"], -90.0);
+    near(&values("tangents")["length"], 120.0);
+    let graph = values("symmetric-graph");
+    near(&graph["left"], graph["right"].as_f64().unwrap());
     for example in files_in(&project("examples/chorus"), "cons") {
         assert!(sandbox.ok(&format!("segstation solve '{}'", example.display())).contains(" = "));
     }

@@ -197,7 +197,8 @@ impl Engine for Projector {
             let verdicts = system.rows[judged..]
                 .iter()
                 .map(|row| judge.add(row.id, &row.form, row.comparison, None, |variable| system.x[variable.index()]));
-            match verdicts.fold(Ok(()), |_, verdict| verdict) {
+            // The judge must see every row, but only the newest is in doubt.
+            match verdicts.collect::<Vec<_>>().pop().unwrap_or(Ok(())) {
                 Err(conflict) if constraint.is_required() => return Err(conflict),
                 Err(_) => system.drop_last(),
                 Ok(()) if system.converge(TOLERANCE / 2.0, LAST_RESORT) => {}

@@ -17,11 +17,13 @@ fn variables((object, point): (usize, usize)) -> geometry::Point {
     [0, 1].map(|axis| Variable::new(2 * (POINTS * object + point) + axis))
 }
 
+type PointOfObject = (usize, usize);
+
 pub(crate) struct Model {
     pub(crate) kind: SolverKind,
     solver: Box<dyn Solver>,
     /// The constraints of each rule, and the points that they were built on.
-    built: Vec<(Vec<ConstraintId>, Vec<(usize, usize)>)>,
+    built: Vec<(Vec<ConstraintId>, Vec<PointOfObject>)>,
     /// The rules that are on each object.
     pub(crate) rules_of: HashMap<usize, Vec<usize>>,
     /// The variables in hand, where they started, and their edits.

@@ -90,7 +90,7 @@ pub(crate) fn layout(launch: &Launch, solver: Option<SolverKind>) -> Result<Outc
         .map(|label| {
             refuse(&launch.name(), format_args!("{label} is rejected: it conflicts with other required constraints"))
         })
-        .last();
+        .next_back();
     launch.finish(json, move || LayoutApp::new(layout, path.as_deref())).map(|outcome| rejected.unwrap_or(outcome))
 }
 

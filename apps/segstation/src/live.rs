@@ -192,9 +192,11 @@ pub(crate) fn run(is_headless: bool, screen: &Screen, command: &[OsString]) -> R
         let mut stream = running.context("there is no workstation")?;
         let mut replies = stream.try_clone()?;
         let reader = std::thread::spawn(move || {
-            io::copy(&mut replies, &mut input).or_else(|_| io::copy(&mut replies, &mut io::sink()))
+            // Given the concrete types, Linux splices, and locks the client out of its pipe while it waits.
+            io::copy(&mut replies as &mut dyn io::Read, &mut input).or_else(|_| io::copy(&mut replies, &mut io::sink()))
         });
-        _ = io::copy(&mut output, &mut stream).and_then(|_| stream.shutdown(std::net::Shutdown::Write));
+        _ = io::copy(&mut output as &mut dyn io::Read, &mut stream)
+            .and_then(|_| stream.shutdown(std::net::Shutdown::Write));
         drop(output);
         _ = reader.join();
         return Ok(Outcome::of(!child.wait()?.success()));

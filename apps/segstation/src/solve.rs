@@ -31,9 +31,9 @@ pub(crate) fn run(options: &Solve) -> Result<Outcome> {
     let run = program.run(kind.create(), [width.into(), height.into()]);
     for solution in &run.solutions {
         if options.explain {
-            explain(program.names(), &run, solution)
-                .into_iter()
-                .try_for_each(|line| if options.json { Ok(complain(line)) } else { print(line) })?;
+            for line in explain(program.names(), &run, solution) {
+                if options.json { complain(line) } else { print(line)? }
+            }
         }
         print(if options.json {
             as_json(program.names(), solution).to_string()

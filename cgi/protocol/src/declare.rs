@@ -142,6 +142,7 @@ macro_rules! functions {
             $($(#[doc = $help] #[doc = concat!("\n\n`", stringify!($word), " ", $usage, "`")] $variant $(($($ty),+))?,)+)+
         }
 
+        #[allow(clippy::enum_variant_names, reason = "the variants mirror the functions")]
         enum Position { $($($variant,)+)+ }
 
         /// Every function, in the order of the reference.

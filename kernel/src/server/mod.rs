@@ -220,7 +220,9 @@ impl<R: FnMut(&str, &Error)> Runner<R> {
                     .outboxes
                     .get(id)
                     .filter(|outbox| outbox.len() < QUEUED_REPLIES || !matches!(reply, Reply::Event(_)));
-                outbox.map(|outbox| outbox.send(reply));
+                if let Some(outbox) = outbox {
+                    _ = outbox.send(reply);
+                }
             }
         }
         self.has_had_window |= self.kernel.windows.iter().any(|window| window.has_output);

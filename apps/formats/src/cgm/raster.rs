@@ -231,6 +231,16 @@ fn decode_jpeg(data: &[u8], width: usize, height: usize) -> Option<Cells> {
     to_cells(&decoder.decode().ok()?, width * height)
 }
 
+/// The PNG chunks of a bit stream, without the byte that pads it to a whole word.
+fn whole_chunks(bytes: &[u8]) -> &[u8] {
+    let mut rest = bytes;
+    while let Some(after) = rest.first_chunk().and_then(|&length| rest.get(u32::from_be_bytes(length) as usize + 12..))
+    {
+        rest = after;
+    }
+    &bytes[..bytes.len() - rest.len()]
+}
+
 /// A tile holds either a whole PNG file, or its image data alone, with the other chunks in the data record.
 fn decode_png(data: &[u8], record: &[Member], width: usize, height: usize) -> Option<Cells> {
     let mut file = b"\x89PNG\r\n\x1a\n".to_vec();
@@ -239,7 +249,7 @@ fn decode_png(data: &[u8], record: &[Member], width: usize, height: usize) -> Op
     } else {
         file.extend(record.iter().flat_map(|member| match member {
             Member::Numbers(numbers) => numbers.iter().map(|&byte| byte as i32 as u8).collect(),
-            Member::Text(bytes) => bytes.clone(),
+            Member::Text(bytes) => whole_chunks(bytes).to_vec(),
         }));
         if data.get(4..8) != Some(b"IDAT") {
             file.extend((data.len() as u32).to_be_bytes().iter().chain(b"IDAT"));

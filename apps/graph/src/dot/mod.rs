@@ -161,7 +161,9 @@ impl Parser {
                 let attributes = self.attributes()?;
                 defaults.get_mut(kind).into_iter().for_each(|own| own.extend(&attributes));
             } else if self.tokens.get(self.next + 1).is_some_and(|after| after.0 == Token::Symbol("=")) {
-                (self.identifier()?, self.accept("="), self.identifier()?);
+                self.identifier()?;
+                self.accept("=");
+                self.identifier()?;
             } else if !self.accept(";") {
                 members.extend(self.chain(&defaults, depth)?);
             }
