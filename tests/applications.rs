@@ -46,6 +46,16 @@ fn a_layout_follows_the_window_the_pointer_the_solver_and_the_file() {
 }
 
 #[test]
+fn a_graph_has_its_own_background_and_not_a_subgraphs() {
+    let sandbox = Sandbox::new();
+    for setting in ["bgcolor=blue", "graph [bgcolor=blue]"] {
+        sandbox.write("a.gv", format!("graph {{ {setting}; {{ bgcolor=red; a -- b }} }}"));
+        sandbox.ok("segstation graph a.gv -o a.png");
+        assert_eq!(sandbox.png("a.png").pixel(2, 2), BLUE);
+    }
+}
+
+#[test]
 fn a_graph_honours_lengths_and_pins_and_packs_its_parts() {
     let graph = Graph::parse("graph { a [pos=\"3,4!\"]; a -- b [len=2.5]; c -- d; e }").unwrap();
     let places = Placement::new(&graph, 1, &|_| {}).places().to_vec();

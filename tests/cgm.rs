@@ -53,6 +53,19 @@ fn both_encodings_draw_alike() {
 }
 
 #[test]
+fn each_colour_mode_keeps_its_own_colours() {
+    let body = "COLRMODE DIRECT; FILLCOLR 0 0 255; RECT 50,50 60,60; COLRMODE INDEXED; RECT 10,10 30,30;";
+    let picture = Sandbox::new().render(clear_text(body), "100");
+    assert_eq!((count(&picture, BLUE), count(&picture, RED)), (100, 400));
+}
+
+#[test]
+fn an_absolute_width_starts_as_a_share_of_the_default_extent() {
+    let picture = Sandbox::new().render(clear_text("LINEWIDTHMODE ABS; LINECOLR 2; LINE 0,50 100,50;"), "100");
+    assert_eq!(count(&picture, RED), 32 * 100, "32.767 units wide, less the two blended rows");
+}
+
+#[test]
 fn a_cut_or_broken_file_draws_what_it_has() {
     let (sandbox, whole) = (Sandbox::new(), binary(&[], &red_square()));
     let with = |extra: Vec<u8>| binary(&[], &[red_square(), vec![extra.clone(), extra]].concat());

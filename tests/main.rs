@@ -7,6 +7,7 @@ mod cgm;
 mod clients;
 mod command;
 mod corpus;
+mod docs;
 mod drawing;
 mod editor;
 mod examples;

@@ -14,9 +14,12 @@ use crate::server::Frame;
 
 /// minifb samples the buttons, so a short click needs fast polling while the pointer is inside.
 const BUSY_POLL: Duration = Duration::from_millis(4);
+/// Once the pointer has rested inside for [`REST`].
+const RESTING_POLL: Duration = Duration::from_millis(10);
+const REST: Duration = Duration::from_secs(1);
 const IDLE_POLL: Duration = Duration::from_millis(25);
 /// minifb ignores expose events, so the frame is presented again this often.
-const HEARTBEAT: Duration = Duration::from_millis(700);
+const HEARTBEAT: Duration = Duration::from_secs(1);
 const BUTTONS: [(MouseButton, Button); 3] =
     [(MouseButton::Left, Button::Left), (MouseButton::Middle, Button::Middle), (MouseButton::Right, Button::Right)];
 
@@ -61,6 +64,7 @@ impl Display {
         shared.has_display.store(true, Ordering::Relaxed);
         _ = server.visit(|kernel| kernel.is_headless = false);
         let (mut shown, mut presented, mut mouse) = (Frame::default(), Instant::now(), Mouse::default());
+        let mut stirred = Instant::now();
         self.listen_to_keys(server);
         while !shared.is_over.load(Ordering::Relaxed) {
             let mut frame = shared.frame.lock().unwrap_or_else(PoisonError::into_inner);
@@ -82,15 +86,19 @@ impl Display {
             }
             for input in mouse.poll(&self.window) {
                 let is_urgent = !matches!(input, Input::Move(_)) || mouse.buttons.contains(&true);
+                stirred = Instant::now();
                 _ = server.inputs.send(input);
                 shared.is_hurried.fetch_or(is_urgent, Ordering::Relaxed);
             }
             if !self.window.is_open() && !self.survive_close(server) {
                 return;
             }
-            let is_busy =
-                is_new || self.window.get_mouse_pos(MouseMode::Discard).is_some() || mouse.buttons.contains(&true);
-            std::thread::sleep(if is_busy { BUSY_POLL } else { IDLE_POLL });
+            let is_busy = is_new || stirred.elapsed() < REST || mouse.buttons.contains(&true);
+            std::thread::sleep(match mouse.position {
+                _ if is_busy => BUSY_POLL,
+                Some(_) => RESTING_POLL,
+                None => IDLE_POLL,
+            });
         }
     }
 

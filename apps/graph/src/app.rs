@@ -131,7 +131,9 @@ impl GraphApp {
 impl Application for GraphApp {
     fn start(&mut self, client: &mut Client) -> Result<(), ClientError> {
         self.ui.start(client, &self.title)?;
-        self.canvas = Some(Canvas::new(client, "main", &["graph"], Color::WHITE));
+        let background =
+            crate::labels::color(self.graph.attributes.get("bgcolor")).filter(|color| *color == color.with_alpha(255));
+        self.canvas = Some(Canvas::new(client, "main", &["graph"], background.unwrap_or(Color::WHITE)));
         for (number, ((_, attributes), shape)) in self.graph.nodes.iter().zip(&self.placement.shapes).enumerate() {
             self.segments
                 .segment(client, format!("node{number}"), "graph", 1.0, |out| picture::node(out, shape, attributes));

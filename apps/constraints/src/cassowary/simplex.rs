@@ -4,6 +4,9 @@ use std::cmp::Ordering;
 
 use super::tableau::{ABOVE, BELOW, Cost, Entry, FREE, SIGN, Symbol, Tableau, add_scaled};
 
+/// For this many steps the dual method breaks ties by the least fill-in, and only then by Bland's rule.
+const SPARSE_STEPS: usize = 50;
+
 fn order(a: Cost, b: Cost) -> Ordering {
     add_scaled(a, b, -1.0).partial_cmp(&FREE).unwrap_or(Ordering::Equal)
 }
@@ -114,7 +117,11 @@ impl Tableau {
                 let side = usize::from(factor * SIGN[stray_side] < 0.0);
                 Some((self.entries[term as usize].price(side)?.map(|price| price / factor.abs()), term, side, factor))
             });
-            let best = offers.min_by(|a, b| order(a.0, b.0)).filter(|_| self.pivots < limit);
+            let fill =
+                |term: Symbol| if undo.len() < SPARSE_STEPS { self.entries[term as usize].column.len() } else { 0 };
+            let best = offers
+                .min_by(|a, b| order(a.0, b.0).then_with(|| fill(a.1).cmp(&fill(b.1))))
+                .filter(|_| self.pivots < limit);
             let staying =
                 entry.costs[stray_side].map(|cost| add_scaled(cost, entry.costs[old_side].unwrap_or(FREE), 1.0));
             match (best, staying) {

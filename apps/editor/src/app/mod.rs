@@ -53,6 +53,7 @@ pub struct Editor {
     ui: Ui<Action>,
     /// The main view and the overview.
     canvases: Vec<Canvas>,
+    is_overview_frozen: bool,
     objects: Retained,
     overlays: Retained,
 }
@@ -64,6 +65,7 @@ impl Editor {
             (Model::new(&mut sketch), Default::default());
         Self {
             saved: sketch.clone(),
+            is_overview_frozen: false,
             sketch,
             model,
             path,

@@ -4,7 +4,7 @@ use kurbo::{Point, Rect, Vec2};
 use segstation_client::Client;
 use segstation_client::widgets::{ACCENT, ALARM, BAR, INK};
 use segstation_protocol::{
-    Color, Draw, Function, HorizontalAlign, InteriorStyle, MarkerType, Size, Stacking, VerticalAlign,
+    Color, Draw, Function, HorizontalAlign, InteriorStyle, MarkerType, Size, Stacking, VerticalAlign, ViewState,
 };
 
 use super::{Editor, OVERVIEW};
@@ -103,6 +103,11 @@ impl Editor {
                 _ => {}
             }
         });
+        // The overview shows every object, so it waits for the end of a drag.
+        let is_frozen = matches!(self.drag, Some((_, Some(_)))) && self.canvases.len() > 1;
+        if is_frozen != std::mem::replace(&mut self.is_overview_frozen, is_frozen) {
+            client.view_state("overview", if is_frozen { ViewState::Deactive } else { ViewState::Active });
+        }
         self.overlays.segment(client, "frame", "frame", 1.0, |out| {
             out.interior_style(InteriorStyle::Hollow).fill_color(ACCENT).rectangle(seen.origin(), (seen.x1, seen.y1));
         });

@@ -132,6 +132,7 @@ impl Interpreter {
             BEGPIC => {
                 self.end_picture();
                 self.state = self.defaults.get_or_insert_with(|| self.state.clone()).clone();
+                self.state.default_side = self.state.longest_side();
                 self.picture = Some(self.lettering.plain(&parameters.string().unwrap_or_default()));
                 self.structures.begin_picture();
             }
@@ -184,7 +185,7 @@ impl Interpreter {
             SCALEMODE if parameters.choice(&["ABSTRACT", "METRIC"])? == 1 => {
                 state.millimetres_a_unit = Some(parameters.number(Number::Float)?).filter(|scale| *scale > 0.0)
             }
-            COLRMODE => state.is_direct = parameters.choice(&["INDEXED", "DIRECT"])? == 1,
+            COLRMODE => state.set_color_mode(parameters.choice(&["INDEXED", "DIRECT"])? == 1),
             LINEWIDTHMODE | MARKERSIZEMODE | EDGEWIDTHMODE => {
                 state.set_size_mode(usize::from(element.code().1 - 3), size_mode(parameters)?)
             }

@@ -20,7 +20,7 @@ impl State {
     fn width_of(&self, stroke: &Stroke, mode: usize, nominal: f64) -> Size {
         let is_absolute = self.size_modes[mode] == super::state::SizeMode::Absolute;
         stroke.width.map_or(
-            if is_absolute { Size::Scaled(self.longest_side() * nominal / 1000.0) } else { Size::Pixels(nominal) },
+            if is_absolute { Size::Scaled(self.default_side * nominal / 1000.0) } else { Size::Pixels(nominal) },
             magnitude,
         )
     }

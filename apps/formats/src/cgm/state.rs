@@ -112,8 +112,12 @@ pub(super) struct Context {
 pub(super) struct State {
     pub(super) precisions: Precisions,
     pub(super) extent: Option<Rect>,
+    /// The longest side of the default extent, which absolute widths and sizes start as a share of.
+    pub(super) default_side: f64,
     pub(super) millimetres_a_unit: Option<f64>,
     pub(super) is_direct: bool,
+    /// The line, marker, edge, text and fill colours of the other selection mode, which come back with it.
+    pub(super) colors_set_aside: Option<[Color; 5]>,
     /// For lines, markers and edges.
     pub(super) size_modes: [SizeMode; 3],
     /// Each mode keeps its own width, which comes back with it.
@@ -153,6 +157,21 @@ impl State {
                 Size::Scaled(parameters.real()? / self.millimetres_a_unit.unwrap_or(250.0 / self.longest_side()))
             }
         })
+    }
+
+    pub(super) fn set_color_mode(&mut self, is_direct: bool) {
+        if std::mem::replace(&mut self.is_direct, is_direct) != is_direct {
+            let own = &mut self.context.own;
+            let current = [
+                &mut own.line.color,
+                &mut own.marker.color,
+                &mut own.edge.color,
+                &mut own.text_color,
+                &mut own.fill_color,
+            ];
+            let other = self.colors_set_aside.get_or_insert([Aspects::default().text_color; 5]);
+            current.into_iter().zip(other).for_each(|(current, other)| std::mem::swap(current, other));
+        }
     }
 
     /// For lines, markers or edges: 0, 1 or 2.

@@ -52,6 +52,7 @@ impl Attributes {
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
     pub(crate) is_directed: bool,
+    pub(crate) attributes: Attributes,
     pub(crate) nodes: Vec<(String, Attributes)>,
     pub(crate) edges: Vec<(usize, usize, Attributes)>,
 }
@@ -159,11 +160,15 @@ impl Parser {
         while !self.accept("}") {
             if let Some(kind) = ["node", "edge", "graph"].iter().position(|kind| self.accept(kind)) {
                 let attributes = self.attributes()?;
-                defaults.get_mut(kind).into_iter().for_each(|own| own.extend(&attributes));
+                let own = defaults.get_mut(kind).or((depth == 0).then_some(&mut self.graph.attributes));
+                own.into_iter().for_each(|own| own.extend(&attributes));
             } else if self.tokens.get(self.next + 1).is_some_and(|after| after.0 == Token::Symbol("=")) {
-                self.identifier()?;
+                let (key, _) = self.identifier()?;
                 self.accept("=");
-                self.identifier()?;
+                let value = self.identifier()?;
+                if depth == 0 {
+                    Arc::make_mut(&mut self.graph.attributes.0).insert(key, value);
+                }
             } else if !self.accept(";") {
                 members.extend(self.chain(&defaults, depth)?);
             }

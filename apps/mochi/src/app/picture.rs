@@ -73,8 +73,12 @@ pub fn draw_nodes(out: &mut Vec<Function>, nodes: &[Placed], pixel: f64) {
     }
     out.text_color(INK).text_align((HorizontalAlign::Center, VerticalAlign::Half));
     let mut current = 0.0;
+    let mut parents: Vec<_> = nodes.iter().filter_map(|node| Some(nodes[node.parent?].id)).collect();
+    parents.dedup();
+    let parents: std::collections::HashSet<_> = parents.into_iter().collect();
     for (node, _) in shown() {
-        let rect = if shows_children(node, pixel) {
+        // A folder that is still to be read has all its room for its name.
+        let rect = if shows_children(node, pixel) && parents.contains(&node.id) {
             node.rect.with_size((node.rect.width(), node.rect.height() * HEADER))
         } else {
             outline(node)
