@@ -162,8 +162,15 @@ impl Sandbox {
     }
 
     pub(crate) fn serve(&self) -> Running {
+        self.serve_at("200x150")
+    }
+
+    pub(crate) fn serve_at(&self, size: &str) -> Running {
         let server = Running(
-            self.command("exec segstation serve --headless --size 200x150").stderr(Stdio::null()).spawn().unwrap(),
+            self.command(&format!("exec segstation serve --headless --size {size}"))
+                .stderr(Stdio::null())
+                .spawn()
+                .unwrap(),
         );
         eventually("the socket", || std::os::unix::net::UnixStream::connect(self.path("socket")).is_ok());
         server
