@@ -1,0 +1,5 @@
+#![no_main]
+
+use segstation_fuzz::draw;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| draw(bytes.to_vec(), None));
