@@ -46,6 +46,13 @@ fn a_layout_follows_the_window_the_pointer_the_solver_and_the_file() {
 }
 
 #[test]
+fn layout_names_every_rejected_constraint() {
+    let file = b"box a\nrequired a.width = 1\nfirst: required a.width = 2\nsecond: required a.width = 3";
+    let ran = Sandbox::new().run_with("segstation layout - --json", file);
+    assert!(ran.status == 1 && ran.errors.contains("first is") && ran.errors.contains("second is"), "{ran:?}");
+}
+
+#[test]
 fn a_graph_has_its_own_background_and_not_a_subgraphs() {
     let sandbox = Sandbox::new();
     for setting in ["bgcolor=blue", "graph [bgcolor=blue]"] {

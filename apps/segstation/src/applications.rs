@@ -84,13 +84,13 @@ pub(crate) fn layout(launch: &Launch, solver: Option<SolverKind>) -> Result<Outc
     let boxes: Map<String, Value> =
         layout.boxes().into_iter().map(|(name, rect)| (name.into(), corners(rect))).collect();
     let json = json!({"boxes": boxes, "unsatisfied": layout.given_up().iter().map(|entry| &entry.0).collect::<Vec<_>>(), "rejected": layout.rejected()});
-    let rejected = layout
-        .rejected()
-        .iter()
-        .map(|label| {
-            refuse(&launch.name(), format_args!("{label} is rejected: it conflicts with other required constraints"))
-        })
-        .next_back();
+    let mut rejected = None;
+    for label in layout.rejected() {
+        rejected = Some(refuse(
+            &launch.name(),
+            format_args!("{label} is rejected: it conflicts with other required constraints"),
+        ));
+    }
     launch.finish(json, move || LayoutApp::new(layout, path.as_deref())).map(|outcome| rejected.unwrap_or(outcome))
 }
 
