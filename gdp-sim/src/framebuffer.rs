@@ -66,11 +66,6 @@ impl Framebuffer {
         self.rows_of(rect, |row, _, _| row.fill(color));
     }
 
-    /// Blends a colour over a rectangle.
-    pub fn tint(&mut self, rect: PixelRect, color: u32, alpha: u8) {
-        self.rows_of(rect, |row, _, _| row.iter_mut().for_each(|pixel| *pixel = blend(*pixel, color, alpha.into())));
-    }
-
     /// Copies the part of `source`, with its top left at `x,y`, that falls in `clip`.
     pub fn copy(&mut self, source: &Self, x: i32, y: i32, clip: PixelRect) {
         self.rows_of(source.bounds().translate(x, y).intersect(clip), |row, left, top| {

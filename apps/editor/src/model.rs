@@ -13,7 +13,7 @@ use crate::sketch::{DOMAIN, Part, Rule, Sketch};
 /// Each object has the variables of this many points, and one more point for the far side of a circle.
 const POINTS: usize = 8;
 
-fn variables((object, point): (usize, usize)) -> geometry::Point {
+fn variables((object, point): PointOfObject) -> geometry::Point {
     [0, 1].map(|axis| Variable::new(2 * (POINTS * object + point) + axis))
 }
 

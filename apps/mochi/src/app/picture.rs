@@ -45,13 +45,17 @@ fn exit(rect: Rect, towards: Vec2) -> Point {
 /// Draws nodes, where `pixel` is the size of a pixel in their units.
 pub fn draw_nodes(out: &mut Vec<Function>, nodes: &[Placed], pixel: f64) {
     let depths = depths(nodes, pixel);
-    let shown =
-        || nodes.iter().zip(&depths).filter_map(|(node, depth)| Some((node, (*depth).filter(|&depth| depth > 0)?)));
+    let shown = || {
+        nodes
+            .iter()
+            .enumerate()
+            .filter_map(|(index, node)| Some((node, depths[index].filter(|&depth| depth > 0)?, index)))
+    };
     let outline = |node: &Placed| {
         if shows_children(node, pixel) { node.rect.inflate(-pixel, -pixel).abs() } else { body(node.rect, pixel) }
     };
     out.edge_visibility(true).edge_color(Color::hex(0x8794a7));
-    for (node, depth) in shown() {
+    for (node, depth, _) in shown() {
         let rect = outline(node);
         out.fill_color(Color::hex(if node.is_cluster { CLUSTERS[(depth - 1) % 3] } else { 0xffffff }));
         match (flipped(rect.origin()), Point::new(rect.x1, -rect.y1)) {
@@ -61,7 +65,7 @@ pub fn draw_nodes(out: &mut Vec<Function>, nodes: &[Placed], pixel: f64) {
     }
     out.edge_visibility(false).line_color(LINK).line_width(1.4).fill_color(LINK);
     for (from, to) in
-        shown().flat_map(|(node, _)| node.links.iter().map(move |&to| (outline(node), outline(&nodes[to]))))
+        shown().flat_map(|(node, ..)| node.links.iter().map(move |&to| (outline(node), outline(&nodes[to]))))
     {
         let towards = (to.center() - from.center()).normalize();
         let Line { p0, p1 } = Line::new(exit(from, towards), exit(to, -towards));
@@ -73,12 +77,11 @@ pub fn draw_nodes(out: &mut Vec<Function>, nodes: &[Placed], pixel: f64) {
     }
     out.text_color(INK).text_align((HorizontalAlign::Center, VerticalAlign::Half));
     let mut current = 0.0;
-    let mut parents: Vec<_> = nodes.iter().filter_map(|node| Some(nodes[node.parent?].id)).collect();
-    parents.dedup();
-    let parents: std::collections::HashSet<_> = parents.into_iter().collect();
-    for (node, _) in shown() {
+    let mut has_children = vec![false; nodes.len()];
+    nodes.iter().filter_map(|node| node.parent).for_each(|parent| has_children[parent] = true);
+    for (node, _, index) in shown() {
         // A folder that is still to be read has all its room for its name.
-        let rect = if shows_children(node, pixel) && parents.contains(&node.id) {
+        let rect = if shows_children(node, pixel) && has_children[index] {
             node.rect.with_size((node.rect.width(), node.rect.height() * HEADER))
         } else {
             outline(node)
