@@ -1,5 +1,6 @@
 //! Cassowary: the incremental simplex method for linear hierarchies, which is weighted-sum-better.
 
+mod definitions;
 mod simplex;
 mod tableau;
 
@@ -44,7 +45,7 @@ impl Cassowary {
         let mut symbol_of = |variable: Variable| {
             self.variables.resize(self.variables.len().max(variable.index() + 1), None);
             let symbol =
-                *self.variables[variable.index()].get_or_insert_with(|| self.tableau.add_free(start(variable)));
+                *self.variables[variable.index()].get_or_insert_with(|| self.tableau.add_variable(start(variable)));
             self.own(symbol, Owner::Variable(variable));
             symbol
         };
@@ -95,7 +96,8 @@ impl Cassowary {
         }
     }
 
-    pub(crate) fn value(&self, variable: Variable) -> Option<f64> {
+    pub(crate) fn value(&mut self, variable: Variable) -> Option<f64> {
+        self.tableau.settle();
         Some(self.tableau.value((*self.variables.get(variable.index())?)?))
     }
 
@@ -150,12 +152,12 @@ impl Engine for Cassowary {
             return Err(self.conflict(symbols));
         }
         self.tableau.optimise();
-        let moved = self.tableau.take_moved().into_iter().filter_map(|symbol| match self.owners.get(symbol as usize) {
+        self.tableau.settle();
+        let moved: Vec<_> = self.tableau.take_moved().into_iter().filter_map(|symbol| match self.owners.get(symbol as usize) {
             Some(Some(Owner::Variable(variable))) => Some(*variable),
             _ => None,
-        });
-
-        Ok(moved
+        }).collect();
+        Ok(moved.into_iter()
             .chain(hierarchy.dirty.iter().copied())
             .filter(|variable| !hierarchy.slots[variable.index()].constraints.is_empty())
             .filter_map(|variable| Some((variable, self.value(variable)?)))

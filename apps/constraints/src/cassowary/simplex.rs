@@ -49,11 +49,12 @@ impl Tableau {
 
     pub(crate) fn remove(&mut self, symbol: Symbol) {
         if self.entry(symbol).row.is_none() {
+            self.settle();
             self.entry(symbol).costs = [Some(FREE); 2];
             let moves = [BELOW, ABOVE]
                 .into_iter()
                 .filter_map(|side| self.blocker(symbol, side).map(|(basic, room)| (basic, room * SIGN[side])));
-            let unblocked = self.entries[symbol as usize].column.iter().min().map(|&basic| (basic, 0.0));
+            let unblocked = self.followers(symbol).map(|(variable, _)| variable).min().map(|variable| (variable, 0.0));
             let Some((leaving, by)) = moves.min_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).or(unblocked) else {
                 return;
             };
@@ -63,7 +64,7 @@ impl Tableau {
         self.drop_row(symbol);
     }
 
-    /// Moves a constraint's target, or a free symbol that nothing holds. [`Tableau::restore`] must follow.
+    /// Moves a constraint's target. [`Tableau::restore`] must follow.
     pub(crate) fn retarget(&mut self, symbol: Symbol, target: f64) {
         let entry = self.entry(symbol);
         entry.target = target;
@@ -77,7 +78,7 @@ impl Tableau {
     /// The basic symbol that first reaches its target as a non-basic one moves to a side, and how far off that is.
     fn blocker(&self, symbol: Symbol, side: usize) -> Option<(Symbol, f64)> {
         let rooms = self.entries[symbol as usize].column.iter().filter_map(|&basic| {
-            let entry = Some(&self.entries[basic as usize]).filter(|entry| !entry.is_free())?;
+            let entry = &self.entries[basic as usize];
             let rate = self.coefficient(basic, symbol) * SIGN[side];
             let heading = usize::from(rate > 0.0);
             let room = (entry.target - entry.value) / rate;
@@ -118,7 +119,7 @@ impl Tableau {
                 Some((self.entries[term as usize].price(side)?.map(|price| price / factor.abs()), term, side, factor))
             });
             let fill =
-                |term: Symbol| if undo.len() < SPARSE_STEPS { self.entries[term as usize].column.len() } else { 0 };
+                |term: Symbol| if undo.len() < SPARSE_STEPS { self.entries[term as usize].column.len() + self.entries[term as usize].mentions.len() } else { 0 };
             let best = offers
                 .min_by(|a, b| order(a.0, b.0).then_with(|| fill(a.1).cmp(&fill(b.1))))
                 .filter(|_| self.pivots < limit);
@@ -156,6 +157,9 @@ impl Tableau {
     fn undo(&mut self, symbol: Symbol, side: usize, entered: Option<(Symbol, f64)>) {
         self.strays.insert(symbol);
         let Some((term, value)) = entered else { return self.recount(symbol, side) };
+        if self.entry(term).is_variable {
+            self.settle();
+        }
         self.shift(symbol, (value - self.value(term)) / self.coefficient(term, symbol));
         self.pivot(term, symbol, side);
     }

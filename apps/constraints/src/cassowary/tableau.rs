@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 
+use super::definitions::Mention;
 use crate::linear::clean_sum;
 
 pub(crate) type Symbol = u32;
@@ -26,8 +27,10 @@ pub(super) struct Entry {
     pub(super) side: usize,
     /// A basic symbol's value in terms of the others, in their order.
     pub(super) row: Option<Vec<(Symbol, f64)>>,
-    /// The basic symbols whose rows hold a non-basic one.
+    /// The basic constraints whose rows hold a non-basic symbol, and the variables whose rows do.
     pub(super) column: Vec<Symbol>,
+    pub(super) mentions: Vec<Mention>,
+    pub(super) is_variable: bool,
     /// How the cost of all the basic symbols changes with a non-basic one.
     pub(super) gradient: Cost,
     is_moved: bool,
@@ -63,8 +66,14 @@ pub(crate) struct Tableau {
     pub(super) candidates: BTreeSet<Symbol>,
     pub(super) strays: BTreeSet<Symbol>,
     moved: Vec<Symbol>,
-    /// All false between pivots.
+    /// The basic variables whose rows and values wait for [`Tableau::settle`].
+    pub(super) stale: Vec<Symbol>,
+    pub(super) editions: Vec<u64>,
+    /// Working space for each symbol: false or zero between uses.
     marks: Vec<bool>,
+    pub(super) sums: Vec<f64>,
+    /// A row's buffer, for the next merge to fill.
+    spare: Vec<(Symbol, f64)>,
     pub(super) pivots: usize,
 }
 
@@ -89,10 +98,22 @@ impl Tableau {
     }
 
     /// A symbol with no cost, which keeps its value until something needs it to move.
-    pub(crate) fn add_free(&mut self, value: f64) -> Symbol {
+    pub(crate) fn add_variable(&mut self, value: f64) -> Symbol {
+        let symbol = self.add_symbol(value);
+        self.entry(symbol).is_variable = true;
+        symbol
+    }
+
+    pub(super) fn sum(&self, terms: &[(Symbol, f64)]) -> f64 {
+        terms.iter().map(|&(term, factor)| self.value(term) * factor).sum()
+    }
+
+    fn add_symbol(&mut self, value: f64) -> Symbol {
         let symbol = self.vacant.pop().unwrap_or(self.entries.len() as Symbol);
         self.entries.resize_with(self.entries.len().max(symbol as usize + 1), Entry::default);
         self.marks.resize(self.entries.len(), false);
+        self.sums.resize(self.entries.len(), 0.0);
+        self.editions.resize(self.entries.len(), 0);
         *self.entry(symbol) =
             Entry { value, costs: [Some(FREE); 2], is_moved: self.entry(symbol).is_moved, ..Entry::default() };
         symbol
@@ -100,11 +121,8 @@ impl Tableau {
 
     /// A basic symbol that equals `terms`.
     pub(super) fn add_row(&mut self, terms: &[(Symbol, f64)], target: f64, costs: [Option<Cost>; 2]) -> Symbol {
-        let (symbol, mut row) =
-            (self.add_free(terms.iter().map(|&(term, factor)| self.value(term) * factor).sum()), Vec::new());
-        for &(term, factor) in terms {
-            row = merged(&row, self.entries[term as usize].row.as_deref().unwrap_or(&[(term, 1.0)]), factor, |_, _| {});
-        }
+        let row = self.expand(terms);
+        let symbol = self.add_symbol(self.sum(&row));
         row.iter().for_each(|&(term, _)| self.entry(term).column.push(symbol));
         let entry = self.entry(symbol);
         let side = if costs.contains(&None) { BELOW } else { usize::from(entry.value > target) };
@@ -115,6 +133,8 @@ impl Tableau {
     }
 
     pub(super) fn drop_row(&mut self, symbol: Symbol) {
+        // A stale row may still name it.
+        self.settle();
         self.count(symbol, -1.0);
         self.entry(symbol).row.take().into_iter().flatten().for_each(|(term, _)| self.unlink(term, symbol));
         self.entry(symbol).costs = [Some(FREE); 2];
@@ -146,7 +166,7 @@ impl Tableau {
         }
     }
 
-    fn set_value(&mut self, symbol: Symbol, value: f64) {
+    pub(super) fn set_value(&mut self, symbol: Symbol, value: f64) {
         let entry = self.entry(symbol);
         entry.value = value;
         let (is_new, has_strayed) = (!std::mem::replace(&mut entry.is_moved, true), entry.stray_side().is_some());
@@ -162,39 +182,43 @@ impl Tableau {
                 let basic = self.entry(symbol).column[at];
                 self.set_value(basic, self.value(basic) + self.coefficient(basic, symbol) * by);
             }
+            self.shift_followers(symbol, by);
         }
     }
 
     /// Works the basic values out afresh, so that a long drag does not drift.
     pub(crate) fn refresh(&mut self) {
+        self.settle();
         for symbol in 0..self.entries.len() as Symbol {
-            let value = self.entries[symbol as usize]
-                .row
-                .as_ref()
-                .map(|row| row.iter().map(|&(term, factor)| self.value(term) * factor).sum());
+            let value = self.entries[symbol as usize].row.as_ref().map(|row| self.sum(row));
             value.filter(|&value| value != self.value(symbol)).inspect(|&value| self.set_value(symbol, value));
         }
     }
 
-    /// Exchanges a basic symbol, which is at its target, for a non-basic one that goes to `side`.
+    /// Exchanges a basic symbol, which is at its target, for a non-basic one that goes to `side`. A variable that
+    /// leaves must not be stale.
     pub(super) fn pivot(&mut self, leaving: Symbol, entering: Symbol, side: usize) {
         self.pivots += 1;
         self.count(leaving, -1.0);
         let (scale, mut row) =
             (self.coefficient(leaving, entering).recip(), self.entry(leaving).row.take().unwrap_or_default());
         row.retain(|term| term.0 != entering);
+        let [is_linked, will_be_linked] = [leaving, entering].map(|symbol| !self.entry(symbol).is_variable);
         for term in &mut row {
             term.1 *= -scale;
-            self.entry(term.0)
-                .column
-                .iter_mut()
-                .rfind(|basic| **basic == leaving)
-                .into_iter()
-                .for_each(|basic| *basic = entering);
+            if is_linked {
+                self.unlink(term.0, leaving);
+            }
+            self.entry(term.0).column.extend(will_be_linked.then_some(entering));
         }
         row.insert(row.partition_point(|term| term.0 < leaving), (leaving, scale));
+        self.editions[leaving as usize] += 1;
+        self.make_followers_stale(entering);
+        if !will_be_linked {
+            self.make_stale(entering);
+        }
         let entry = self.entry(leaving);
-        (entry.column, entry.gradient) = (vec![entering], FREE);
+        (entry.column, entry.gradient) = (Vec::from_iter(will_be_linked.then_some(entering)), FREE);
         if !entry.is_free() {
             entry.value = entry.target;
         }
@@ -202,10 +226,11 @@ impl Tableau {
         for basic in std::mem::take(&mut self.entry(entering).column).into_iter().filter(|&basic| basic != leaving) {
             let mut own = self.entry(basic).row.take().unwrap_or_default();
             let factor = own.binary_search_by_key(&entering, |term| term.0).map_or(0.0, |at| own.remove(at).1);
-            let new = merged(&own, &row, factor, |at, is_added| {
+            let mut new = std::mem::take(&mut self.spare);
+            merge(&mut new, &own, &row, factor, |at, is_added| {
                 if is_added { self.entry(row[at].0).column.push(basic) } else { cancelled[at].push(basic) }
             });
-            self.entry(basic).row = Some(new);
+            (self.entry(basic).row, self.spare) = (Some(new), own);
         }
         // One sweep of a column for all that leave it: a search for each was most of the time of a large build.
         for (&(term, _), basics) in row.iter().zip(cancelled).filter(|(_, basics)| !basics.is_empty()) {
@@ -221,14 +246,17 @@ impl Tableau {
     }
 }
 
-/// `row + factor · other`. It tells `changed` the place in `other` of each symbol that comes or goes.
-fn merged(
+/// Fills `sum` with `row + factor · other`. It tells `changed` the place in `other` of each symbol that comes or goes.
+fn merge(
+    sum: &mut Vec<(Symbol, f64)>,
     row: &[(Symbol, f64)],
     other: &[(Symbol, f64)],
     factor: f64,
     mut changed: impl FnMut(usize, bool),
-) -> Vec<(Symbol, f64)> {
-    let (mut sum, mut at) = (Vec::with_capacity(row.len() + other.len()), 0);
+) {
+    sum.clear();
+    sum.reserve(row.len() + other.len());
+    let mut at = 0;
     for (place, &(symbol, coefficient)) in other.iter().enumerate() {
         while at < row.len() && row[at].0 < symbol {
             sum.push(row[at]);
@@ -245,5 +273,4 @@ fn merged(
         }
     }
     sum.extend_from_slice(&row[at..]);
-    sum
 }
