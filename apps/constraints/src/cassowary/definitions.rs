@@ -56,7 +56,7 @@ impl Tableau {
 
     /// Puts each basic symbol's row in its place.
     fn substitute(&mut self, terms: &[(Symbol, f64)]) -> Vec<(Symbol, f64)> {
-        let mut row = Vec::new();
+        let mut row = Vec::with_capacity(2 * terms.len());
         for &(term, factor) in terms {
             for &(symbol, coefficient) in self.entries[term as usize].row.as_deref().unwrap_or(&[(term, 1.0)]) {
                 let sum = &mut self.sums[symbol as usize];
@@ -80,7 +80,7 @@ impl Tableau {
     /// Rewrites a variable's row in non-basic symbols, after the rows that it rests on. They cannot form a circle, as
     /// each names only variables that entered the basis after it was written.
     fn catch_up(&mut self, symbol: Symbol) {
-        let mut pending = vec![symbol];
+        let mut pending = Vec::from_iter(self.is_behind(symbol).then_some(symbol));
         while let Some(&variable) = pending.last() {
             if !self.is_behind(variable) {
                 pending.pop();

@@ -1,11 +1,13 @@
-//! The primal and dual simplex methods. Both take the lowest symbol among equals, which is Bland's rule against cycling.
+//! The primal and dual simplex methods. A long run takes the lowest symbol among equals, which is Bland's rule against cycling.
 
 use std::cmp::Ordering;
 
 use super::tableau::{ABOVE, BELOW, Cost, Entry, FREE, SIGN, Symbol, Tableau, add_scaled};
 
-/// For this many steps the dual method breaks ties by the least fill-in, and only then by Bland's rule.
+/// For this many steps both methods choose by the least fill-in, and only then by Bland's rule.
 const SPARSE_STEPS: usize = 50;
+/// The candidates that the primal method compares.
+const SPARSE_CHOICES: usize = 32;
 
 fn order(a: Cost, b: Cost) -> Ordering {
     add_scaled(a, b, -1.0).partial_cmp(&FREE).unwrap_or(Ordering::Equal)
@@ -92,10 +94,16 @@ impl Tableau {
         self.pivots + 10_000 + 200 * self.entries.len()
     }
 
+    fn next_candidate(&mut self, is_sparse: bool) -> Option<Symbol> {
+        let first = self.candidates.iter().take(if is_sparse { SPARSE_CHOICES } else { 1 });
+        let best = *first.min_by_key(|&&symbol| self.entries[symbol as usize].column.len())?;
+        self.candidates.take(&best)
+    }
+
     /// The primal method: lowers the cost until it is least.
     pub(crate) fn optimise(&mut self) {
-        let limit = self.step_limit();
-        while let Some(symbol) = self.candidates.pop_first().filter(|_| self.pivots < limit) {
+        let (start, limit) = (self.pivots, self.step_limit());
+        while let Some(symbol) = self.next_candidate(self.pivots - start < SPARSE_STEPS).filter(|_| self.pivots < limit) {
             // With no blocker the descent is only rounding, as no cost can fall below zero.
             if let Some(side) = self.entry(symbol).descent()
                 && let Some((leaving, room)) = self.blocker(symbol, side)
