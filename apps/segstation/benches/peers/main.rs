@@ -41,8 +41,9 @@ fn main() {
     }
 }
 
+/// `SEED` in the environment gives other scenes.
 fn seeded() -> StdRng {
-    StdRng::seed_from_u64(1)
+    StdRng::seed_from_u64(std::env::var("SEED").ok().and_then(|seed| seed.parse().ok()).unwrap_or(1))
 }
 
 fn milliseconds(work: impl FnOnce()) -> f64 {
