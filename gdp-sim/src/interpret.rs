@@ -168,13 +168,14 @@ impl Interpreter<'_> {
         } else {
             Arc::new(Space::new(self.job.camera, transform.then(outer.model)))
         };
-        let counter = match &segment.index {
-            Some(index) if !segment.inherits_sizes && !self.is_mostly_seen(space.footprint(&segment.extent)) => {
+        let is_searched = !segment.inherits_sizes && !self.is_mostly_seen(space.footprint(&segment.extent));
+        let counter = match is_searched.then(|| buffer.index(segment)).flatten() {
+            Some(index) => {
                 let mut offsets = index.search(&|extent| self.focus.sees(&space, extent));
                 offsets.sort_unstable();
                 Counter::Jumps(offsets.into_iter())
             }
-            _ => Counter::Offset(0),
+            None => Counter::Offset(0),
         };
         let mut frame = Frame {
             segment: id,

@@ -281,8 +281,8 @@ impl SegmentBuffer {
         self.heap.free(&mut segment.block);
         self.image_bytes -= segment.images.drain(..).map(|image| 4 * image.cells().len()).sum::<usize>();
         segment.styles.clear();
-        (segment.index, segment.commands, segment.settled_words, segment.called_words, segment.depth) =
-            (None, 0, 0, 0, 0);
+        segment.index.take();
+        (segment.commands, segment.settled_words, segment.called_words, segment.depth) = (0, 0, 0, 0);
         (segment.is_replaced, segment.inherits, segment.inherits_sizes, segment.has_bundled_sizes) =
             (true, false, false, false);
     }

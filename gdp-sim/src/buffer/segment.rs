@@ -1,6 +1,6 @@
 //! One entry of the segment directory.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 use segstation_protocol::{Image, Name, Transform};
@@ -75,8 +75,8 @@ pub(crate) struct Segment {
     pub(super) callers: FxHashMap<u32, Vec<u32>>,
     /// Of its contents, before its transform, as last settled.
     pub(crate) extent: Extent,
-    /// Offsets of commands; only a long segment has one.
-    pub(crate) index: Option<Box<Index>>,
+    /// Offsets of commands; only a long segment has one, and see [`super::SegmentBuffer::index`].
+    pub(super) index: OnceLock<Box<Index>>,
     pub(super) commands: u32,
     /// How many of its words were there when it was last settled.
     pub(super) settled_words: u32,
@@ -109,7 +109,7 @@ impl Segment {
             images: Vec::new(),
             callers: FxHashMap::default(),
             extent: Extent::EMPTY,
-            index: None,
+            index: OnceLock::new(),
             commands: 0,
             settled_words: 0,
             called_words: 0,

@@ -9,12 +9,15 @@ use segstation_protocol::{Error, ErrorCode, Name, Transform};
 
 use super::assemble::header_mut;
 use super::command::Opcode;
+use super::index::Index;
 use super::segment::{Role, Segment};
 use super::style::DEFAULTS;
 use super::{Extent, SegmentBuffer};
 
 /// A shorter segment is read from end to end.
 const INDEXED_FROM: u32 = 24;
+/// A longer segment is indexed at once, as a search would be kept waiting.
+const INDEXED_AT_ONCE_FROM: u32 = 16_384;
 const CALL_DEPTH: u8 = 64;
 /// The words that all calls together may expand to: about 25 million short primitives.
 const CALLED_WORDS: u64 = 400_000_000;
@@ -192,6 +195,9 @@ impl SegmentBuffer {
 
     /// Measures the commands at `offsets`, and brings the segment's index and extent up to date.
     fn remeasure(&mut self, id: u32, offsets: &[u32]) {
+        if offsets.is_empty() && self.segments[id as usize].settled_words > 0 {
+            return;
+        }
         let mut index = self.segments[id as usize].index.take();
         let block = self.segments[id as usize].block;
         for &offset in offsets {
@@ -203,21 +209,31 @@ impl SegmentBuffer {
             index.iter_mut().for_each(|index| index.replace(offset, &old, &extent));
         }
         let segment = &self.segments[id as usize];
-        if index.is_none() && segment.commands >= INDEXED_FROM {
-            let index = index.insert(Box::default());
-            self.commands(segment, 0)
-                .for_each(|(offset, command)| index.replace(offset, &Extent::EMPTY, &command.header.extent));
-        }
+        index.iter_mut().for_each(|index| index.commit());
+        // One that is edited in part needs the index, to find its extent without reading it all.
+        let needed_from = if segment.settled_words > 0 { INDEXED_FROM } else { INDEXED_AT_ONCE_FROM };
+        let index = index.or_else(|| (segment.commands >= needed_from).then(|| self.build_index(segment)));
         let mut extent = Extent::EMPTY;
-        match &mut index {
-            Some(index) => {
-                index.commit();
-                extent = index.extent();
-            }
+        match &index {
+            Some(index) => extent = index.extent(),
             None => self.commands(segment, 0).for_each(|(_, command)| extent.add(&command.header.extent)),
         }
         let segment = &mut self.segments[id as usize];
-        (segment.index, segment.extent, segment.settled_words) = (index, extent, block.length);
+        (segment.index, segment.extent) = (index.map(Into::into).unwrap_or_default(), extent);
+        segment.settled_words = block.length;
+    }
+
+    fn build_index(&self, segment: &Segment) -> Box<Index> {
+        let mut index = Box::<Index>::default();
+        self.commands(segment, 0)
+            .for_each(|(offset, command)| index.replace(offset, &Extent::EMPTY, &command.header.extent));
+        index.commit();
+        index
+    }
+
+    /// A long segment's index. It is built on first use, as one that is replaced every frame is never searched.
+    pub(crate) fn index<'a>(&self, segment: &'a Segment) -> Option<&'a Index> {
+        (segment.commands >= INDEXED_FROM).then(|| &**segment.index.get_or_init(|| self.build_index(segment)))
     }
 
     /// Damages an extent of a segment's contents wherever that segment is drawn.

@@ -76,25 +76,25 @@ pub fn draw_nodes(out: &mut Vec<Function>, nodes: &[Placed], pixel: f64) {
         }
     }
     out.text_color(INK).text_align((HorizontalAlign::Center, VerticalAlign::Half));
-    let mut current = 0.0;
     let mut has_children = vec![false; nodes.len()];
     nodes.iter().filter_map(|node| node.parent).for_each(|parent| has_children[parent] = true);
-    for (node, _, index) in shown() {
+    let label = |(node, _, index): (&Placed, usize, usize)| {
         // A folder that is still to be read has all its room for its name.
         let rect = if shows_children(node, pixel) && has_children[index] {
             node.rect.with_size((node.rect.width(), node.rect.height() * HEADER))
         } else {
             outline(node)
         };
-        // Whole pixels keep text crisp, and let neighbours share their attributes.
+        // Whole pixels keep text crisp, and let labels share their attributes.
         let height = ((0.6 * rect.height()).min(rect.width() / (0.9 * node.name.chars().count() as f64 + 0.5)) / pixel)
             .min(11.0)
             .floor();
-        if height >= 3.0 {
-            if std::mem::replace(&mut current, height) != height {
-                out.text_height(height * pixel);
-            }
-            out.text(flipped(rect.center()), &*node.name);
-        }
+        (height >= 3.0).then(|| (height as u8, flipped(rect.center()), index))
+    };
+    let mut labels: Vec<_> = shown().filter_map(label).collect();
+    labels.sort_by_key(|label| label.0);
+    for alike in labels.chunk_by(|a, b| a.0 == b.0) {
+        out.text_height(f64::from(alike[0].0) * pixel);
+        alike.iter().for_each(|&(_, center, index)| _ = out.text(center, &*nodes[index].name));
     }
 }
