@@ -1,12 +1,7 @@
-//! The window system, the input classes, the built-in navigation and GKS, with injected input.
+//! The window system, the input classes and the built-in navigation, with injected input.
 
-use std::time::Duration;
-
-use kurbo::{Point, Rect};
-use segstation_client::Client;
-use segstation_client::gks::{Deferral, Gks, GksError, InputValue, State};
 use segstation_kernel::testing::TestStation;
-use segstation_protocol::{Input, InputKind, InputMode};
+use segstation_protocol::Input;
 
 use crate::support::*;
 
@@ -110,39 +105,4 @@ fn clients_that_share_a_window_keep_their_own_attributes() {
     first.batch("rectangle 10,0 30,10; close_segment; pick 20,5");
     assert_eq!((count(&first.screen(), RED), count(&first.screen(), BLUE), first.pixel(50, 50)), (200, 100, 0x00ff00));
     assert_eq!(first.replies(), ["picked main a 0"]);
-}
-
-#[test]
-fn gks_keeps_its_states_transforms_and_deferral() {
-    let (station, mut gks) = (TestStation::new(100, 100), Gks::default());
-    let square = [(0.0, 0.0), (20.0, 0.0), (20.0, 5.0), (0.0, 5.0)].map(Point::from);
-    assert_eq!(gks.activate_workstation(1), Err(GksError::Standard(6)));
-    gks.open().and(gks.open_workstation(1, Client::new(station.connection()))).unwrap();
-    assert_eq!(gks.polyline(&square), Err(GksError::Standard(5)));
-    assert_eq!(gks.activate_workstation(2), Err(GksError::Standard(25)));
-    assert_eq!(gks.set_viewport(1, Rect::new(0.0, 0.0, 2.0, 1.0)), Err(GksError::Standard(52)));
-    gks.activate_workstation(1).and(gks.set_deferral_state(1, Deferral::AtSomeTime, true)).unwrap();
-    gks.set_window(1, Rect::new(0.0, 0.0, 10.0, 10.0))
-        .and(gks.set_viewport(1, Rect::new(0.0, 0.0, 0.5, 0.4)))
-        .and(gks.select_transform(1))
-        .unwrap();
-    gks.set_attribute(segstation_protocol::Function::InteriorStyle(segstation_protocol::InteriorStyle::Solid.into()))
-        .unwrap();
-    gks.create_segment(1).and(gks.fill_area(&square)).unwrap();
-    assert_eq!(
-        (gks.state(), gks.delete_segment(1), gks.close()),
-        (State::SegmentOpen, Err(GksError::Standard(125)), Err(GksError::Standard(2)))
-    );
-    assert_eq!(count(&station.screen(), 0), 0);
-    gks.close_segment().and(gks.update_workstation(1)).unwrap();
-    assert_eq!(count(&station.screen(), 0), 50 * 20, "it is clipped to the viewport");
-    gks.set_viewport_input_priority(1, 0, true)
-        .and(gks.set_input_mode(1, InputKind::Locator, InputMode::Event, true))
-        .unwrap();
-    station.drag(&[(24, 79)]);
-    assert!(
-        matches!(gks.await_event(Duration::ZERO), Ok(Some((1, InputValue::Locator(1, at)))) if at.distance((4.9, 5.125).into()) < 1e-9)
-    );
-    assert_eq!(gks.request(1, InputKind::Locator), Err(GksError::Standard(141)));
-    station.check();
 }

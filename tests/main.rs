@@ -12,6 +12,7 @@ mod drawing;
 mod editor;
 mod examples;
 mod export;
+mod gks;
 mod incremental;
 mod input;
 mod mochi;

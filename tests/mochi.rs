@@ -147,3 +147,26 @@ fn undoing_a_zoom_leaves_a_later_edit() {
     user.key("control+z");
     assert!(rect(&mut user, "output").is_some());
 }
+
+#[test]
+fn a_cluster_takes_a_rule_of_its_own_and_a_zoom_lays_out_no_other() {
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+    static CALLS: AtomicUsize = AtomicUsize::new(0);
+    let cluster = |name: &str| {
+        format!(r#"{{"name":"{name}","size":[100,100],"children":[{{"name":"{name}1","size":[10,10]}}]}}"#)
+    };
+    let text = format!(r#"{{"name":"root","size":[400,300],"children":[{},{}]}}"#, cluster("a"), cluster("b"));
+    let mut sheet = Sheet::from_json(&text).unwrap();
+    let ids: Vec<_> = sheet.place().iter().map(|node| node.id).collect();
+    let fill = |cluster: Cluster| {
+        CALLS.fetch_add(1, Relaxed);
+        vec![Rect::new(0.0, 0.0, cluster.room[0], cluster.room[1])]
+    };
+    sheet.set_rule(ids[1], fill).unwrap();
+    assert_eq!([2, 4].map(|node| sheet.place()[node].rect.width().round()), [96.0, 10.0]);
+    for (zoomed, calls) in [(4, 1), (3, 1), (2, 2)] {
+        sheet.zoom(ids[zoomed], [30.0, 30.0]).unwrap();
+        sheet.place();
+        assert_eq!(CALLS.load(Relaxed), calls);
+    }
+}

@@ -202,3 +202,20 @@ fn ultraviolet_joins_its_three_kinds_of_region() {
         run(Ultraviolet, "required a + b = s\nrequired a - b = 3\nrequired s <= 4\nweak s = 9\nrequired sin(t) = b");
     assert!((value(&run, "a") - 3.5).abs() < 1e-9 && (value(&run, "t") - 30.0).abs() < 1e-9);
 }
+
+#[test]
+fn skyblue_gives_a_cycle_to_the_cycle_solver() {
+    let [x, y] = [0, 1].map(Variable::new);
+    let run = |mut network: Network<f64>| {
+        network.add(Strength::Required, 1.0, &[y], vec![Method::new([x], |v: &[f64]| vec![9.0 - v[1]])]).unwrap();
+        network.add(Strength::Required, 1.0, &[x], vec![Method::new([y], |v: &[f64]| vec![2.0 * v[0]])]).unwrap();
+        network.plan().and_then(|plan| network.run(&plan)).map(|()| network.values().clone())
+    };
+    let network = || Network::new(Planner::SkyBlue, vec![0.0; 2]);
+    assert_eq!(run(network()), Err(SolveError::Cycle));
+    let solved = network().with_cycle_solver(Box::new(|cycle, values| {
+        values.copy_from_slice(&[3.0, 6.0]);
+        cycle.len() == 2
+    }));
+    assert_eq!(run(solved), Ok(vec![3.0, 6.0]));
+}
