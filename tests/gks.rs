@@ -24,8 +24,7 @@ fn gks_keeps_its_states_transforms_and_deferral() {
         .and(gks.set_viewport(1, Rect::new(0.0, 0.0, 0.5, 0.4)))
         .and(gks.select_transform(1))
         .unwrap();
-    gks.set_attribute(Function::InteriorStyle(InteriorStyle::Solid.into()))
-        .unwrap();
+    gks.set_attribute(Function::InteriorStyle(InteriorStyle::Solid.into())).unwrap();
     gks.create_segment(1).and(gks.fill_area(&square)).unwrap();
     assert_eq!(
         (gks.state(), gks.delete_segment(1), gks.close()),

@@ -97,12 +97,14 @@ impl Tableau {
     pub(crate) fn settle(&mut self) {
         while let Some(variable) = self.stale.pop() {
             self.catch_up(variable);
-            let (row, edition) = (self.entry(variable).row.take().unwrap_or_default(), self.editions[variable as usize]);
+            let (row, edition) =
+                (self.entry(variable).row.take().unwrap_or_default(), self.editions[variable as usize]);
             for &(term, factor) in &row {
                 self.mention(term, Mention { variable, edition, factor });
             }
             self.set_value(variable, self.sum(&row));
             self.entry(variable).row = Some(row);
+            self.variables_error = self.variables_error.max(self.error(variable));
         }
     }
 

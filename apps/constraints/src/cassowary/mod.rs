@@ -1,5 +1,6 @@
 //! Cassowary: the incremental simplex method for linear hierarchies, which is weighted-sum-better.
 
+mod accuracy;
 mod definitions;
 mod simplex;
 mod tableau;
@@ -11,9 +12,6 @@ use crate::hierarchy::Hierarchy;
 use crate::linear::Linear;
 use crate::solver::{Answer, Engine};
 use crate::{Comparison, Constraint, ConstraintId, SolveError, Variable};
-
-/// Solves between two recomputations of the values.
-const REFRESH: u32 = 256;
 
 #[derive(Clone, Copy)]
 enum Owner {
@@ -32,7 +30,6 @@ pub(crate) struct Cassowary {
     followers: FxHashMap<Variable, Vec<ConstraintId>>,
     /// Soft constraints wait for the next solve, so that required ones need not keep them optimal.
     waiting: Vec<ConstraintId>,
-    solves: u32,
 }
 
 impl Cassowary {
@@ -72,7 +69,7 @@ impl Cassowary {
     ) -> Result<(), SolveError> {
         let terms = self.terms(form, start);
         let costs = [if comparison == Comparison::AtMost { Some(FREE) } else { cost }, cost];
-        let symbol = self.tableau.add(&terms, -form.constant, costs).map_err(|symbols| self.conflict(symbols))?;
+        let symbol = self.tableau.add(terms, -form.constant, costs).map_err(|symbols| self.conflict(symbols))?;
         self.own(symbol, Owner::Constraint(id));
         self.constraints.insert(id, symbol);
         Ok(())
@@ -133,10 +130,6 @@ impl Engine for Cassowary {
             self.tableau.optimise();
         }
         self.tableau.optimise();
-        self.solves += 1;
-        if self.solves.is_multiple_of(REFRESH) {
-            self.tableau.refresh();
-        }
         let mut before = Vec::new();
         for variable in hierarchy.moved.iter().chain(&hierarchy.dirty) {
             for id in self.followers.get(variable).into_iter().flatten() {
@@ -151,13 +144,20 @@ impl Engine for Cassowary {
             _ = self.tableau.restore();
             return Err(self.conflict(symbols));
         }
-        self.tableau.optimise();
-        self.tableau.settle();
-        let moved: Vec<_> = self.tableau.take_moved().into_iter().filter_map(|symbol| match self.owners.get(symbol as usize) {
-            Some(Some(Owner::Variable(variable))) => Some(*variable),
-            _ => None,
-        }).collect();
-        Ok(moved.into_iter()
+        if !self.tableau.finish() {
+            return Err(SolveError::TooHard("their factors differ too much in size for double precision"));
+        }
+        let moved: Vec<_> = self
+            .tableau
+            .take_moved()
+            .into_iter()
+            .filter_map(|symbol| match self.owners.get(symbol as usize) {
+                Some(Some(Owner::Variable(variable))) => Some(*variable),
+                _ => None,
+            })
+            .collect();
+        Ok(moved
+            .into_iter()
             .chain(hierarchy.dirty.iter().copied())
             .filter(|variable| !hierarchy.slots[variable.index()].constraints.is_empty())
             .filter_map(|variable| Some((variable, self.value(variable)?)))

@@ -31,7 +31,7 @@ impl Tableau {
     /// nothing changes, and the error is the symbols of a minimal set that it conflicts with.
     pub(crate) fn add(
         &mut self,
-        terms: &[(Symbol, f64)],
+        terms: Vec<(Symbol, f64)>,
         target: f64,
         costs: [Option<Cost>; 2],
     ) -> Result<Symbol, Vec<Symbol>> {
@@ -103,10 +103,12 @@ impl Tableau {
     /// The primal method: lowers the cost until it is least.
     pub(crate) fn optimise(&mut self) {
         let (start, limit) = (self.pivots, self.step_limit());
-        while let Some(symbol) = self.next_candidate(self.pivots - start < SPARSE_STEPS).filter(|_| self.pivots < limit) {
+        while let Some(symbol) = self.next_candidate(self.pivots - start < SPARSE_STEPS).filter(|_| self.pivots < limit)
+        {
             // With no blocker the descent is only rounding, as no cost can fall below zero.
             if let Some(side) = self.entry(symbol).descent()
                 && let Some((leaving, room)) = self.blocker(symbol, side)
+                && !self.repair(leaving)
             {
                 self.shift(symbol, room * SIGN[side]);
                 self.pivot(leaving, symbol, side);
@@ -119,6 +121,9 @@ impl Tableau {
     pub(crate) fn restore(&mut self) -> Result<(), Vec<Symbol>> {
         let (mut undo, limit) = (Vec::new(), self.step_limit());
         while let Some(symbol) = self.strays.pop_first() {
+            if self.entries[symbol as usize].stray_side().is_some() && self.repair(symbol) {
+                continue;
+            }
             let entry = &self.entries[symbol as usize];
             let Some(stray_side) = entry.stray_side() else { continue };
             let (row, old_side) = (entry.row.as_deref().unwrap_or_default(), entry.side);
@@ -126,8 +131,13 @@ impl Tableau {
                 let side = usize::from(factor * SIGN[stray_side] < 0.0);
                 Some((self.entries[term as usize].price(side)?.map(|price| price / factor.abs()), term, side, factor))
             });
-            let fill =
-                |term: Symbol| if undo.len() < SPARSE_STEPS { self.entries[term as usize].column.len() + self.entries[term as usize].mentions.len() } else { 0 };
+            let fill = |term: Symbol| {
+                if undo.len() < SPARSE_STEPS {
+                    self.entries[term as usize].column.len() + self.entries[term as usize].mentions.len()
+                } else {
+                    0
+                }
+            };
             let best = offers
                 .min_by(|a, b| order(a.0, b.0).then_with(|| fill(a.1).cmp(&fill(b.1))))
                 .filter(|_| self.pivots < limit);
@@ -168,8 +178,12 @@ impl Tableau {
         if self.entry(term).is_variable {
             self.settle();
         }
-        self.shift(symbol, (value - self.value(term)) / self.coefficient(term, symbol));
-        self.pivot(term, symbol, side);
+        // There is none if the step was taken on a factor that a rebuild then showed to be rounding.
+        let factor = self.coefficient(term, symbol);
+        if factor != 0.0 {
+            self.shift(symbol, (value - self.value(term)) / factor);
+            self.pivot(term, symbol, side);
+        }
     }
 
     /// The least and greatest value that `terms` can take under the required constraints.
@@ -177,7 +191,7 @@ impl Tableau {
         const FAR: f64 = 1e12;
         let [low, high] = [-FAR, FAR].map(|far| {
             let mut trial = self.clone();
-            let symbol = trial.add_row(terms, far, [Some([1.0, 0.0, 0.0, 0.0]); 2]);
+            let symbol = trial.add_row(terms.to_vec(), far, [Some([1.0, 0.0, 0.0, 0.0]); 2]);
             trial.optimise();
             Some(trial.value(symbol)).filter(|value| value.abs() < FAR / 2.0).unwrap_or(far * f64::INFINITY)
         });

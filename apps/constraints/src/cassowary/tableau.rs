@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 
+use super::accuracy::Probe;
 use super::definitions::Mention;
 use crate::linear::clean_sum;
 
@@ -31,6 +32,9 @@ pub(super) struct Entry {
     pub(super) column: Vec<Symbol>,
     pub(super) mentions: Vec<Mention>,
     pub(super) is_variable: bool,
+    /// A constraint as it was given, in variables.
+    pub(super) terms: Option<Vec<(Symbol, f64)>>,
+    pub(super) probe: Probe,
     /// How the cost of all the basic symbols changes with a non-basic one.
     pub(super) gradient: Cost,
     is_moved: bool,
@@ -65,7 +69,7 @@ pub(crate) struct Tableau {
     /// The non-basic symbols that may lower the cost, and the basic ones that may have strayed.
     pub(super) candidates: BTreeSet<Symbol>,
     pub(super) strays: BTreeSet<Symbol>,
-    moved: Vec<Symbol>,
+    pub(super) moved: Vec<Symbol>,
     /// The basic variables whose rows and values wait for [`Tableau::settle`].
     pub(super) stale: Vec<Symbol>,
     pub(super) editions: Vec<u64>,
@@ -75,6 +79,12 @@ pub(crate) struct Tableau {
     /// A row's buffer, for the next merge to fill.
     spare: Vec<(Symbol, f64)>,
     pub(super) pivots: usize,
+    /// The count of pivots at the last rebuild, and the worst error of a row just after it.
+    pub(super) rebuilt_at: usize,
+    pub(super) error_when_new: f64,
+    /// The worst error of a variable's row since then.
+    pub(super) variables_error: f64,
+    pub(super) solves: usize,
 }
 
 impl Tableau {
@@ -100,7 +110,7 @@ impl Tableau {
     /// A symbol with no cost, which keeps its value until something needs it to move.
     pub(crate) fn add_variable(&mut self, value: f64) -> Symbol {
         let symbol = self.add_symbol(value);
-        self.entry(symbol).is_variable = true;
+        (self.entry(symbol).is_variable, self.entry(symbol).probe) = (true, Probe::of_variable(symbol));
         symbol
     }
 
@@ -120,16 +130,23 @@ impl Tableau {
     }
 
     /// A basic symbol that equals `terms`.
-    pub(super) fn add_row(&mut self, terms: &[(Symbol, f64)], target: f64, costs: [Option<Cost>; 2]) -> Symbol {
-        let row = self.expand(terms);
+    pub(super) fn add_row(&mut self, terms: Vec<(Symbol, f64)>, target: f64, costs: [Option<Cost>; 2]) -> Symbol {
+        let (row, probe) = (self.expand(&terms), self.probe(&terms));
         let symbol = self.add_symbol(self.sum(&row));
-        row.iter().for_each(|&(term, _)| self.entry(term).column.push(symbol));
         let entry = self.entry(symbol);
         let side = if costs.contains(&None) { BELOW } else { usize::from(entry.value > target) };
-        (entry.row, entry.target, entry.costs, entry.side) = (Some(row), target, costs, side);
-        self.count(symbol, 1.0);
-        self.strays.insert(symbol);
+        (entry.terms, entry.probe, entry.target, entry.costs, entry.side) = (Some(terms), probe, target, costs, side);
+        self.install(symbol, row);
         symbol
+    }
+
+    /// Makes a constraint basic, with a row in non-basic symbols.
+    pub(super) fn install(&mut self, symbol: Symbol, row: Vec<(Symbol, f64)>) {
+        row.iter().for_each(|&(term, _)| self.entry(term).column.push(symbol));
+        let value = self.sum(&row);
+        self.entry(symbol).row = Some(row);
+        self.set_value(symbol, value);
+        self.count(symbol, 1.0);
     }
 
     pub(super) fn drop_row(&mut self, symbol: Symbol) {
@@ -137,7 +154,7 @@ impl Tableau {
         self.settle();
         self.count(symbol, -1.0);
         self.entry(symbol).row.take().into_iter().flatten().for_each(|(term, _)| self.unlink(term, symbol));
-        self.entry(symbol).costs = [Some(FREE); 2];
+        (self.entry(symbol).costs, self.entry(symbol).terms) = ([Some(FREE); 2], None);
         self.vacant.push(symbol);
     }
 
@@ -186,32 +203,20 @@ impl Tableau {
         }
     }
 
-    /// Works the basic values out afresh, so that a long drag does not drift.
-    pub(crate) fn refresh(&mut self) {
-        self.settle();
-        for symbol in 0..self.entries.len() as Symbol {
-            let value = self.entries[symbol as usize].row.as_ref().map(|row| self.sum(row));
-            value.filter(|&value| value != self.value(symbol)).inspect(|&value| self.set_value(symbol, value));
-        }
-    }
-
     /// Exchanges a basic symbol, which is at its target, for a non-basic one that goes to `side`. A variable that
     /// leaves must not be stale.
     pub(super) fn pivot(&mut self, leaving: Symbol, entering: Symbol, side: usize) {
         self.pivots += 1;
         self.count(leaving, -1.0);
-        let (scale, mut row) =
-            (self.coefficient(leaving, entering).recip(), self.entry(leaving).row.take().unwrap_or_default());
-        row.retain(|term| term.0 != entering);
+        let mut row = self.entry(leaving).row.take().unwrap_or_default();
         let [is_linked, will_be_linked] = [leaving, entering].map(|symbol| !self.entry(symbol).is_variable);
-        for term in &mut row {
-            term.1 *= -scale;
+        for &(term, _) in row.iter().filter(|term| term.0 != entering) {
             if is_linked {
-                self.unlink(term.0, leaving);
+                self.unlink(term, leaving);
             }
-            self.entry(term.0).column.extend(will_be_linked.then_some(entering));
+            self.entry(term).column.extend(will_be_linked.then_some(entering));
         }
-        row.insert(row.partition_point(|term| term.0 < leaving), (leaving, scale));
+        isolate(&mut row, leaving, entering);
         self.editions[leaving as usize] += 1;
         self.make_followers_stale(entering);
         if !will_be_linked {
@@ -220,7 +225,8 @@ impl Tableau {
         let entry = self.entry(leaving);
         (entry.column, entry.gradient) = (Vec::from_iter(will_be_linked.then_some(entering)), FREE);
         if !entry.is_free() {
-            entry.value = entry.target;
+            let target = entry.target;
+            self.set_value(leaving, target);
         }
         let mut cancelled = vec![Vec::new(); row.len()];
         for basic in std::mem::take(&mut self.entry(entering).column).into_iter().filter(|&basic| basic != leaving) {
@@ -244,6 +250,13 @@ impl Tableau {
         self.candidates.insert(leaving);
         self.strays.insert(entering);
     }
+}
+
+/// Turns the row of `basic` into that of one of its terms.
+pub(super) fn isolate(row: &mut Vec<(Symbol, f64)>, basic: Symbol, term: Symbol) {
+    let scale = row.remove(row.partition_point(|own| own.0 < term)).1.recip();
+    row.iter_mut().for_each(|own| own.1 *= -scale);
+    row.insert(row.partition_point(|own| own.0 < basic), (basic, scale));
 }
 
 /// Fills `sum` with `row + factor · other`. It tells `changed` the place in `other` of each symbol that comes or goes.

@@ -4,7 +4,7 @@ use segstation_constraints::*;
 
 use crate::seeded;
 
-const SIZE: usize = 5;
+const SIZE: usize = 24;
 
 /// `factors · x` compared with `bound`. An edit of the first variable is the same with a moving bound.
 #[derive(Clone)]
@@ -17,10 +17,13 @@ struct Row {
 }
 
 impl Row {
-    fn random(random: &mut impl Rng) -> Self {
-        let mut factors =
-            [(); SIZE].map(|()| if random.random_bool(0.4) { f64::from(random.random_range(-2..=2)) } else { 0.0 });
-        factors[random.random_range(0..SIZE)] = 1.0;
+    /// A row on the first `size` variables, of which it names about three.
+    fn random(random: &mut impl Rng, size: usize) -> Self {
+        let mut factors = [0.0; SIZE];
+        for factor in &mut factors[..size] {
+            *factor = if random.random_bool(2.0 / size as f64) { f64::from(random.random_range(-2..=2)) } else { 0.0 };
+        }
+        factors[random.random_range(0..size)] = if size == SIZE { random.random_range(0.3..3.0) } else { 1.0 };
         let (bound, weight) = (f64::from(random.random_range(-4..=4) * 5), f64::from(random.random_range(1..4)));
         Self {
             factors,
@@ -82,10 +85,12 @@ fn is_feasible<'a>(rows: impl Iterator<Item = &'a Row>) -> bool {
 
 #[test]
 fn cassowary_agrees_with_an_lp_solver_level_by_level() {
-    for seed in 0..120 {
+    for seed in 0..140 {
+        // The large systems solve seldom, so that variables' rows fall many pivots behind. Their factors round.
+        let (size, steps, solves) = if seed < 120 { (5, 40, 0.6) } else { (SIZE, 150, 0.1) };
         let (random, mut solver, first) = (&mut seeded(seed), SolverKind::Cassowary.create(), Variable::new(0));
         let edit = Row {
-            factors: [1.0, 0.0, 0.0, 0.0, 0.0],
+            factors: std::array::from_fn(|index| f64::from(index == 0)),
             bound: 0.0,
             is_equation: true,
             strength: Strength::High,
@@ -93,8 +98,8 @@ fn cassowary_agrees_with_an_lp_solver_level_by_level() {
         };
         let mut rows = vec![(solver.add(Constraint::edit(first, Strength::High)).unwrap(), edit)];
         solver.suggest(first, 0.0).unwrap();
-        for step in 0..40 {
-            let row = Row::random(random);
+        for step in 0..steps {
+            let row = Row::random(random, size);
             match random.random_range(0..6) {
                 0 if rows.len() > 1 => solver.remove(rows.swap_remove(random.random_range(1..rows.len())).0).unwrap(),
                 1 => (rows[0].1.bound, ()) = (row.bound * 3.0, solver.suggest(first, row.bound * 3.0).unwrap()),
@@ -117,7 +122,7 @@ fn cassowary_agrees_with_an_lp_solver_level_by_level() {
                     Err(error) => panic!("{error}"),
                 },
             }
-            if random.random_bool(0.6) {
+            if random.random_bool(solves) {
                 solver.solve().unwrap();
                 let errors = Strength::ALL.map(|level| {
                     rows.iter()
@@ -142,7 +147,7 @@ fn row_action_solvers_drop_what_an_exact_solver_drops() {
         (settings.keeps_duals, settings.relaxation, settings.seed) =
             (seed % 2 == 0, if seed % 3 == 0 { 1.5 } else { 1.0 }, (seed % 5 < 2).then_some(seed));
         let (mut solver, mut kept, mut dropped) = (settings.create(), Vec::new(), Vec::new());
-        for row in (0..16).map(|_| Row { strength: Strength::Weak, weight: 1.0, ..Row::random(random) }) {
+        for row in (0..16).map(|_| Row { strength: Strength::Weak, weight: 1.0, ..Row::random(random, 5) }) {
             let id = solver.add(row.constraint()).unwrap();
             if is_feasible(kept.iter().chain([&row])) { kept.push(row) } else { dropped.push(id) }
         }
