@@ -83,7 +83,7 @@ impl Cgi {
                 Function::UpdateMode(mode) => self.mode = mode,
                 Function::Update => self.update(),
                 Function::Redraw => self.wants_redraw = true,
-                table if table.info().group == Group::Tables => self.buffer.set_table(table),
+                table if table.info().group == Group::Tables => self.buffer.set_table(table)?,
                 _ => return Err(bad_state("there is no window system here")),
             },
         }

@@ -1,14 +1,14 @@
 //! Export is an inquiry: the picture comes back as protocol functions.
 
 use segstation_gdp_sim::{Exporter, Framebuffer};
-use segstation_protocol::Function;
+use segstation_protocol::{Error, Function};
 
 use crate::Cgi;
 use crate::update::paint;
 
 impl Cgi {
     /// Redraws, and gives the picture in the flat form of [`Exporter`]. A 3D view is given as an image.
-    pub fn picture(&mut self) -> Vec<Function> {
+    pub fn picture(&mut self) -> Result<Vec<Function>, Error> {
         self.wants_redraw = true;
         self.update();
         let workstation = self.workstation.current;

@@ -92,6 +92,11 @@ impl Cgi {
         &self.buffer
     }
 
+    /// Says how much of the workstation's memory other windows take. The drawing may grow into the rest.
+    pub fn set_bytes_elsewhere(&mut self, bytes: usize) {
+        self.buffer.set_bytes_elsewhere(bytes);
+    }
+
     /// The requested size in pixels.
     pub fn size(&self) -> (u32, u32) {
         self.workstation.requested.size

@@ -28,6 +28,7 @@ pub struct Exporter {
     group: Option<(u32, Option<Attributes>)>,
     names: FxHashSet<Name>,
     wanted: Attributes,
+    memory: usize,
 }
 
 fn color(argb: u32) -> Color {
@@ -45,12 +46,18 @@ impl Exporter {
             group: None,
             names: FxHashSet::default(),
             wanted: Attributes::default(),
+            memory: 0,
         }
     }
 
-    /// The functions.
-    pub fn finish(self) -> Vec<Function> {
-        self.functions
+    /// The functions, unless they would take more than [`limits::BATCH_MEMORY`].
+    pub fn finish(self) -> Result<Vec<Function>, Error> {
+        let cause = "the picture has too many primitives for a vector file; draw less of it, or write a PNG";
+        if self.is_full() { Err(Error::new(ErrorCode::Limit, cause)) } else { Ok(self.functions) }
+    }
+
+    fn is_full(&self) -> bool {
+        self.memory > limits::BATCH_MEMORY
     }
 
     /// Adds a rectangle of `0xRRGGBB`.
@@ -80,7 +87,7 @@ impl Exporter {
                 }
                 self.primitive(&Primitive::at(buffer, address, frame), job);
             }
-            ControlFlow::Continue(())
+            if self.is_full() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         self.end_group();
     }
@@ -93,9 +100,11 @@ impl Exporter {
     }
 
     fn emit(&mut self, aspects: Aspects, function: Function) {
-        if function.check().is_ok() {
+        if !self.is_full() && function.check().is_ok() {
+            let start = self.functions.len();
             self.current.change_to(&self.wanted, aspects | Aspects::CLIP, &mut self.functions);
             self.functions.push(function);
+            self.memory += self.functions[start..].iter().map(Function::memory).sum::<usize>();
         }
     }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use segstation_cgi::{Cgi, Plan};
 use segstation_gdp_sim::{Framebuffer, Gdp, PixelRect};
+use segstation_protocol::limits::WORKSTATION_MEMORY;
 use segstation_protocol::{Decoder, Error, ErrorCode, Event, InputKind, Name, Reply};
 
 use crate::ClientId;
@@ -12,8 +13,6 @@ use crate::input::Seat;
 use crate::window::{TITLE_HEIGHT, Window, WindowId};
 
 const WINDOWS: usize = 256;
-/// The pixels of all windows together.
-const WINDOW_PIXELS: u64 = 1 << 28;
 
 /// A workstation: a screen of windows, and the clients that draw in them.
 pub struct Kernel {
@@ -114,10 +113,21 @@ impl Kernel {
         self.damage = self.screen.bounds();
     }
 
+    /// About the memory that the screen, the windows and their drawings take.
+    pub(crate) fn bytes(&self) -> usize {
+        let pixels = |window: &Window| {
+            let images: usize = window.images.iter().map(|(.., image)| image.cells().len()).sum();
+            window.placement.area() as usize + images
+        };
+        let windows = self.windows.iter().map(|window| 4 * pixels(window) + window.cgi.segment_buffer().bytes());
+        4 * self.screen.bounds().area() as usize + windows.sum::<usize>()
+    }
+
     pub(crate) fn check_pixels(&self, more: u64) -> Result<(), Error> {
-        let used: u64 = self.windows.iter().map(|window| window.placement.area()).sum();
-        if used + more > WINDOW_PIXELS {
-            return Err(Error::new(ErrorCode::Limit, "the windows would take more than 1 GiB; close some"));
+        if self.bytes() + 4 * more as usize > WORKSTATION_MEMORY {
+            let cause =
+                format!("drawings and windows would take more than {} MiB; close some", WORKSTATION_MEMORY >> 20);
+            return Err(Error::new(ErrorCode::Limit, cause));
         }
         Ok(())
     }

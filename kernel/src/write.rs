@@ -68,9 +68,10 @@ impl Kernel {
                 continue;
             }
             let Some(Statement { line, function }) = statements.next() else { break };
-            match function.map_err(|error| *error).and_then(|function| {
-                function.check().map(|()| function.clone()).map_err(|error| error.within(function.info()))
-            }) {
+            match function
+                .map_err(|error| *error)
+                .and_then(|function| function.check().map_err(|error| error.within(function.info())).map(|()| function))
+            {
                 Ok(function)
                     if function.info().group != Group::Questions && !matches!(function, Function::Inject(_)) =>
                 {
@@ -104,17 +105,19 @@ impl Kernel {
     }
 
     fn graphics_run(&mut self, id: ClientId, statements: &mut impl Iterator<Item = Statement>) {
-        let errors: Vec<Error> = match self.window_of(id).map(|window| window.id) {
-            Err(error) => statements.last().map(|last| error.at(last.line)).into_iter().collect(),
+        let (errors, unlisted): (Vec<Error>, usize) = match self.window_of(id).map(|window| window.id) {
+            Err(error) => (statements.last().map(|last| error.at(last.line)).into_iter().collect(), 0),
             Ok(window) => {
+                let bytes = self.bytes();
                 let window = self.windows.iter_mut().find(|other| other.id == window).expect("it was just found");
                 let session = &mut self.clients.get_mut(&id).expect("the client is connected").session;
                 window.has_output = true;
-                statements.filter_map(|statement| window.cgi.apply(session, statement).err()).collect()
+                window.cgi.set_bytes_elsewhere(bytes - window.cgi.segment_buffer().bytes());
+                let mut errors = statements.filter_map(|statement| window.cgi.apply(session, statement).err()).fuse();
+                (errors.by_ref().take(limits::BATCH_ERRORS + 1).collect(), errors.count())
             }
         };
-        let unlisted = errors.len().saturating_sub(limits::BATCH_ERRORS + 1);
-        errors.into_iter().take(limits::BATCH_ERRORS + 1).for_each(|error| self.report(id, error));
+        errors.into_iter().for_each(|error| self.report(id, error));
         if unlisted > 0 {
             self.report(
                 id,
@@ -156,6 +159,7 @@ impl Kernel {
                 return self.attach(client, Some(name)).map(drop);
             }
             Function::WindowSize(width, height) => self.check_pixels(width as u64 * height as u64)?,
+            Function::ShowImage(.., ref image) => self.check_pixels(image.cells().len() as u64)?,
             _ => {}
         }
         let window = self.window_of(client)?;

@@ -5,25 +5,20 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use segstation_protocol::limits::FILE_BYTES;
+use segstation_protocol::limits::TEXT_BYTES;
 
-/// Reads to the end, and refuses more than the limit on a file's size.
-pub fn read_all(source: impl Read) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    if source.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes)? > FILE_BYTES {
-        return Err(io::Error::other(format!("it is larger than {} MiB", FILE_BYTES >> 20)));
-    }
-    Ok(bytes)
+/// Opens a file, or standard input for `-`.
+pub fn open(path: &Path) -> io::Result<Box<dyn Read + Send>> {
+    Ok(if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
 }
 
-/// Reads a file, or standard input for `-`.
-pub fn read(path: &Path) -> io::Result<Vec<u8>> {
-    if path == Path::new("-") { read_all(io::stdin().lock()) } else { read_all(File::open(path)?) }
-}
-
-/// Reads a text file in any encoding that [`segstation_protocol::text::decode`] knows.
+/// Reads a text file of up to [`TEXT_BYTES`], in any encoding that [`segstation_protocol::text::decode`] knows.
 pub fn read_text(path: &Path) -> io::Result<String> {
-    Ok(segstation_protocol::text::decode(&read(path)?).into_owned())
+    let mut bytes = Vec::new();
+    if open(path)?.take(TEXT_BYTES as u64 + 1).read_to_end(&mut bytes)? > TEXT_BYTES {
+        return Err(io::Error::other(format!("it is larger than {} MiB", TEXT_BYTES >> 20)));
+    }
+    Ok(segstation_protocol::text::decode(&bytes).into_owned())
 }
 
 /// Writes a file whole or not at all: a failure leaves what was there. A link is followed, and a device written to.

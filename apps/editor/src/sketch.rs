@@ -2,12 +2,14 @@
 
 use kurbo::Point;
 use segstation_constraints::Strength;
+use segstation_protocol::text::json_hint;
 use serde::{Deserialize, Serialize};
 
 use crate::kinds::{Kind, circle, kind};
 use crate::rules::{Need, RuleKind, rule_kind};
 
 const VERSION: u64 = 1;
+const ITEMS: usize = 50_000;
 /// Every coordinate is required to stay within this.
 pub(crate) const DOMAIN: f64 = 100_000.0;
 
@@ -101,19 +103,23 @@ impl Default for Sketch {
 impl Sketch {
     /// Reads a file.
     pub fn from_json(text: &str) -> Result<Self, SketchError> {
-        let damaged = |cause: String| {
-            SketchError(format!(
-                "the sketch is damaged: {cause}{}",
-                if text.contains(['“', '”']) { "; it has curly quotes" } else { "" }
-            ))
-        };
-        let value: serde_json::Value = serde_json::from_str(text).map_err(|error| damaged(error.to_string()))?;
-        if let Some(version) = value["version"].as_u64().filter(|&version| version > VERSION) {
+        #[derive(Deserialize)]
+        struct Header {
+            version: Option<u64>,
+        }
+        let damaged = |cause: String| SketchError(format!("the sketch is damaged: {cause}"));
+        let unreadable =
+            |error: serde_json::Error| damaged(format!("{error}{}", json_hint(text, error.line(), error.column())));
+        let header: Header = serde_json::from_str(text).map_err(unreadable)?;
+        if let Some(version) = header.version.filter(|&version| version > VERSION) {
             return Err(SketchError(format!(
                 "the sketch is of version {version}, and this program reads up to {VERSION}"
             )));
         }
-        let sketch: Self = serde_json::from_str(text).map_err(|error| damaged(error.to_string()))?;
+        let sketch: Self = serde_json::from_str(text).map_err(unreadable)?;
+        if sketch.objects.len().max(sketch.rules.len()) > ITEMS {
+            return Err(SketchError(format!("the sketch has more than {ITEMS} objects or rules")));
+        }
         let is_sound = |object: &Object| {
             kind(&object.kind).is_some_and(|kind| (kind.points)(Point::ZERO, Point::ZERO).len() == object.points.len())
                 && object.points.as_flattened().iter().all(|value| value.abs() <= DOMAIN)

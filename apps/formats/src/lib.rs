@@ -4,7 +4,7 @@
 //! use segstation_formats::{Content, read};
 //!
 //! let metafile = b"BEGMF 'a'; BEGPIC 'p'; BEGPICBODY; LINE 0,0 100,100; ENDPIC; ENDMF;";
-//! let Content::Document(document) = read(metafile.to_vec(), None, "a.cgm")? else { unreachable!() };
+//! let Content::Document(document) = read(&metafile[..], None, "a.cgm")? else { unreachable!() };
 //! assert_eq!(document.pictures[0].name, "p");
 //! # Ok::<(), segstation_formats::FormatError>(())
 //! ```
@@ -15,8 +15,10 @@ mod document;
 pub mod export;
 mod live;
 mod mesh;
+mod read;
 mod tektronix;
 
-pub use detect::{Content, Format, FormatError, read};
+pub use detect::Format;
 pub use document::{Document, Layer, Picture};
 pub use live::live_decoder;
+pub use read::{Content, FormatError, batches, read};

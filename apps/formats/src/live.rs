@@ -1,7 +1,7 @@
 //! Input that is still arriving, of any kind.
 
-use segstation_protocol::limits::FILE_BYTES;
-use segstation_protocol::{Batch, Decode, Decoder, Piece, Syntax, text};
+use segstation_protocol::limits::{BATCH_MEMORY, FILE_BYTES};
+use segstation_protocol::{Batch, Decode, Decoder, Function, Piece, Syntax, text};
 
 use crate::detect::{self, GZIP_MAGIC, bad_file};
 use crate::{Content, Format};
@@ -78,17 +78,22 @@ impl Decode for LiveDecoder {
         if let State::Live(decoder) = &mut self.state {
             return decoder.finish(out);
         }
-        let mut batch = Batch::default();
         if self.held.len() > FILE_BYTES {
-            batch.push_error(bad_file(format!(
-                "the input is larger than {} MiB, and only its start is read",
-                FILE_BYTES >> 20
-            )));
+            return out
+                .push(Piece::Batch(bad_file(format!("the input holds more than {} MiB", FILE_BYTES >> 20)).into()));
         }
-        match crate::read(std::mem::take(&mut self.held), self.format, "") {
-            Ok(Content::Batches(bytes, mut decoder)) => {
-                decoder.feed(&bytes, out);
-                decoder.finish(out);
+        let mut batch = Batch::default();
+        match crate::read(std::io::Cursor::new(std::mem::take(&mut self.held)), self.format, "") {
+            Ok(Content::Batches(bytes, decoder)) => {
+                let mut memory = 0;
+                for next in crate::batches(bytes, decoder) {
+                    memory += size_of::<Piece>() + next.functions().map(Function::memory).sum::<usize>();
+                    if memory > BATCH_MEMORY {
+                        batch.push_error(detect::too_large());
+                        break;
+                    }
+                    out.push(Piece::Batch(next));
+                }
             }
             Ok(Content::Document(document)) => {
                 out.extend(

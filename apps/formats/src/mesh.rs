@@ -8,6 +8,8 @@ use segstation_protocol::*;
 use crate::{Document, FormatError, Picture};
 
 const STEEL: Color = Color::hex(0xa9bcd4);
+/// About as many as the largest STL file holds.
+const OBJ_ITEMS: i64 = 5_000_000;
 
 pub(crate) fn is_stl(bytes: &[u8]) -> bool {
     let start = &bytes.trim_ascii_start()[..bytes.trim_ascii_start().len().min(1024)];
@@ -79,10 +81,15 @@ pub(crate) fn read_obj(bytes: &[u8]) -> Result<Document, FormatError> {
 
 /// tobj does not say where a fault is.
 fn check_indexes(text: &str) -> Result<(), FormatError> {
-    let (mut seen, total) =
-        (0_i64, text.lines().filter(|line| line.split_whitespace().next() == Some("v")).count() as i64);
+    let (mut seen, mut triangles, total) =
+        (0_i64, 0, text.lines().filter(|line| line.split_whitespace().next() == Some("v")).count() as i64);
     for (line, number) in text.lines().zip(1..) {
         let mut words = line.split_whitespace();
+        if seen.max(triangles) > OBJ_ITEMS {
+            return Err(FormatError(format!(
+                "line {number}: the model has more than {OBJ_ITEMS} vertices or triangles"
+            )));
+        }
         match words.next() {
             Some("v")
                 if words.clone().take(3).filter(|word| word.parse::<f64>().is_ok_and(f64::is_finite)).count() < 3 =>
@@ -90,7 +97,8 @@ fn check_indexes(text: &str) -> Result<(), FormatError> {
                 return Err(FormatError(format!("line {number}: a vertex needs three finite numbers")));
             }
             Some("v") => seen += 1,
-            Some("f") => {
+            Some("f" | "l") => {
+                triangles += (words.clone().count() as i64 - 2).max(1);
                 let mut indexes = words.filter_map(|word| word.split('/').next()?.parse::<i64>().ok());
                 if let Some(index) = indexes.find(|&index| index == 0 || index > total || index < -seen) {
                     return Err(FormatError(format!(

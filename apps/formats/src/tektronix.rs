@@ -18,6 +18,8 @@ const HEIGHT: i32 = 3120;
 const PAGE: Rect = Rect::new(-32.0, -32.0, 4128.0, 3152.0);
 /// The width and height of a character in each of the four sizes.
 const CELLS: [(i32, i32); 4] = [(56, 88), (51, 82), (34, 53), (31, 48)];
+/// Only the last pages of a long file are kept.
+const PAGES: usize = 1000;
 /// A line or text that may still grow is shown in this segment until it ends.
 const PENDING: &str = "tektronix.pending";
 
@@ -80,6 +82,8 @@ pub(crate) struct Terminal {
     /// The pages that have ended, and the one in progress. A clear takes effect when something is drawn after it.
     ended: Vec<Vec<Function>>,
     page: Vec<Function>,
+    /// What those take, until they are handed on.
+    memory: usize,
     is_clear_due: bool,
     is_set_up: bool,
     shown_pending: Vec<Function>,
@@ -94,13 +98,16 @@ pub(crate) fn has_start(bytes: &[u8]) -> bool {
 
 pub(crate) fn read(bytes: &[u8]) -> Document {
     let mut terminal = Terminal::started();
-    terminal.feed(bytes, &mut Vec::new());
+    let is_whole = bytes.chunks(1 << 16).all(|chunk| {
+        terminal.feed(chunk, &mut Vec::new());
+        terminal.memory <= limits::BATCH_MEMORY
+    });
     terminal.end_run();
     let pages = terminal.ended.into_iter().chain([terminal.page]).zip(1..);
     let pictures: Vec<Picture> = pages
         .map(|(functions, number)| Picture { functions, ..Picture::new(&format!("page {number}"), PAGE) })
         .collect();
-    Document { first: pictures.len() - 1, pictures, errors: Vec::new() }
+    Document { first: pictures.len() - 1, pictures, errors: Vec::from_iter((!is_whole).then(crate::detect::too_large)) }
 }
 
 impl Emulator for Terminal {
@@ -142,7 +149,7 @@ impl Emulator for Terminal {
         batch.extend(self.page.drain(..));
         batch.open_segment(PENDING).extend(pending.iter().cloned());
         batch.close_segment().segment_priority(PENDING, 1.0);
-        self.shown_pending = pending;
+        (self.shown_pending, self.memory) = (pending, 0);
         Some(batch)
     }
 }
@@ -303,13 +310,15 @@ impl Terminal {
     fn clear_if_due(&mut self, is_drawing: bool) {
         if is_drawing && std::mem::take(&mut self.is_clear_due) && (self.is_set_up || !self.page.is_empty()) {
             self.ended.push(std::mem::take(&mut self.page));
-            self.ended.drain(..self.ended.len().saturating_sub(1000));
+            let forgotten = self.ended.drain(..self.ended.len().saturating_sub(PAGES));
+            self.memory -= forgotten.flatten().map(|function| function.memory()).sum::<usize>();
         }
     }
 
     fn end_run(&mut self) {
         let run = self.run();
         self.clear_if_due(!run.is_empty());
+        self.memory += run.iter().map(Function::memory).sum::<usize>();
         self.page.extend(run);
         self.line.clear();
         self.text.0.clear();

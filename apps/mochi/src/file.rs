@@ -74,7 +74,7 @@ impl Sheet {
         let root: Node = serde_json::from_str(text).map_err(|error| {
             let cause =
                 error.to_string().replace("recursion limit exceeded", &format!("it nests more than {DEPTH} deep"));
-            let hint = if text.contains(['“', '”']) { "; the file has curly quotes" } else { "" };
+            let hint = segstation_protocol::text::json_hint(text, error.line(), error.column());
             SheetError(
                 name_before(text, &error)
                     .map_or(format!("{cause}{hint}"), |name| format!("near node {name}: {cause}{hint}")),

@@ -1,7 +1,7 @@
 //! The commands that run a workstation.
 
 use std::ffi::OsString;
-use std::io::{self, Cursor, IsTerminal, Read};
+use std::io::{self, IsTerminal};
 use std::os::fd::AsFd;
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
@@ -131,18 +131,16 @@ pub(crate) fn open(paths: Vec<PathBuf>, is_stepped: bool, screen: Screen) -> Res
         sources.push(Source::new("standard input", io::stdin(), io::stdout(), live_decoder(format)));
     }
     for path in paths.iter().filter(|&path| path != Path::new("-")) {
-        let (title, mut start) = (files::title(path), Vec::new());
-        let read = |limit: u64, bytes: &mut Vec<u8>| std::fs::File::open(path)?.take(limit).read_to_end(bytes);
+        let title = files::title(path);
         // A long list of metafiles is read as the viewer reaches them.
         let is_later_metafile =
             !documents.is_empty() && path.extension().is_some_and(|own| own.eq_ignore_ascii_case("cgm"));
-        read(if is_later_metafile { 0 } else { segstation_protocol::limits::FILE_BYTES as u64 }, &mut start)
-            .with_context(|| format!("cannot read {}", path.display()))?;
-        match (!is_later_metafile).then(|| segstation_formats::read(start, format, &title)).transpose() {
+        path.metadata().with_context(|| format!("cannot read {}", path.display()))?;
+        match (!is_later_metafile).then(|| crate::render::open(path, format)).transpose() {
             Ok(Some(Content::Batches(bytes, decoder))) => {
-                sources.push(Source::new(&title, Cursor::new(bytes), io::stdout(), decoder))
+                sources.push(Source::new(&title, bytes, io::stdout(), decoder))
             }
-            Err(error) if paths.len() == 1 => return Err(error).context(path.display().to_string()),
+            Err(error) if paths.len() == 1 => return Err(error),
             Ok(Some(Content::Document(document))) => {
                 document.errors.iter().for_each(|error| complain(format_args!("{title}: {error}")));
                 station.had_errors.fetch_or(!document.errors.is_empty(), Ordering::Relaxed);

@@ -7,9 +7,9 @@ use anyhow::{Context, Result, anyhow, bail};
 use clap::ValueEnum;
 use segstation_client::files;
 use segstation_formats::export::{self, Page};
-use segstation_formats::{Content, Picture};
+use segstation_formats::{Content, Format, Picture};
 use segstation_kernel::{ClientId, Framebuffer, Kernel, Plan};
-use segstation_protocol::{Batch, Decode, Function, Input, Inquiry, Piece, Reply};
+use segstation_protocol::{Batch, Function, Input, Inquiry, Piece, Reply};
 use serde_json::json;
 
 use crate::arguments::{DEFAULT_SIZE, OutputFormat, Render, Size};
@@ -27,6 +27,11 @@ pub(crate) fn one(options: &Render) -> Result<Outcome> {
 
 pub(crate) fn label(path: &Path) -> String {
     if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+}
+
+pub(crate) fn open(input: &Path, format: Option<Format>) -> Result<Content> {
+    let source = files::open(input).with_context(|| format!("cannot read {}", label(input)))?;
+    segstation_formats::read(source, format, &files::title(input)).with_context(|| label(input))
 }
 
 pub(crate) fn output_format(path: &Path) -> Result<OutputFormat> {
@@ -53,7 +58,7 @@ pub(crate) fn export(kernel: &mut Kernel, client: ClientId, format: OutputFormat
         OutputFormat::Cgm => export::cgm,
         OutputFormat::Seg => export::script,
     };
-    let functions = kernel.graphics(client).map(|graphics| graphics.picture()).unwrap_or_default();
+    let functions = kernel.graphics(client).map(|graphics| graphics.picture()).transpose()?.unwrap_or_default();
     save(path, &write(Page { width: pixels.width(), height: pixels.height(), functions: &functions }))
 }
 
@@ -70,9 +75,7 @@ pub(crate) fn render(
     fault: &mut dyn FnMut(String),
 ) -> Result<()> {
     let format = output.map(|path| options.to.map_or_else(|| output_format(path), Ok)).transpose()?;
-    let bytes = files::read(input).with_context(|| format!("cannot read {}", label(input)))?;
-    let content = segstation_formats::read(bytes, options.format.map(Into::into), &files::title(input))
-        .with_context(|| label(input))?;
+    let content = open(input, options.format.map(Into::into))?;
     if let Some(folder) = &options.frames {
         std::fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
     }
@@ -80,17 +83,9 @@ pub(crate) fn render(
         Content::Batches(..) if options.picture.is_some_and(|number| number > 1) => {
             bail!("{} has only one picture", label(input))
         }
-        Content::Batches(bytes, mut decoder) => {
-            let (mut run, mut pieces) = (Run::new(options, None, threads, fault), Vec::new());
-            for chunk in bytes.chunks(1 << 18).map(Some).chain([None]) {
-                match chunk {
-                    Some(chunk) => decoder.feed(chunk, &mut pieces),
-                    None => decoder.finish(&mut pieces),
-                }
-                pieces
-                    .drain(..)
-                    .try_for_each(|piece| if let Piece::Batch(batch) = piece { run.batch(batch) } else { Ok(()) })?;
-            }
+        Content::Batches(bytes, decoder) => {
+            let mut run = Run::new(options, None, threads, fault);
+            segstation_formats::batches(bytes, decoder).try_for_each(|batch| run.batch(batch))?;
             run
         }
         Content::Document(document) => {

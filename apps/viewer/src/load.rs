@@ -6,8 +6,8 @@ use segstation_protocol::{Aspects, Attributes, Function};
 
 /// A file's pictures, the one to show first, and its first fault.
 pub(crate) fn pictures(path: &Path, format: Option<Format>) -> Result<(Vec<Picture>, usize, Option<String>), String> {
-    let bytes = files::read(path).map_err(|error| error.to_string())?;
-    match segstation_formats::read(bytes, format, &files::title(path)).map_err(|error| error.to_string())? {
+    let source = files::open(path).map_err(|error| error.to_string())?;
+    match segstation_formats::read(source, format, &files::title(path)).map_err(|error| error.to_string())? {
         Content::Document(document) => {
             Ok((document.pictures, document.first, document.errors.first().map(ToString::to_string)))
         }

@@ -67,6 +67,14 @@ impl From<Vec<Function>> for Batch {
     }
 }
 
+impl From<Error> for Batch {
+    fn from(error: Error) -> Self {
+        let mut batch = Self::default();
+        batch.push_error(error);
+        batch
+    }
+}
+
 impl crate::Draw for Batch {
     fn emit(&mut self, function: Function) {
         self.extend([function]);

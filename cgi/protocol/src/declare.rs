@@ -167,6 +167,12 @@ macro_rules! functions {
                 Ok(())
             }
 
+            /// About how many bytes it takes in a batch, for [`crate::limits::BATCH_MEMORY`].
+            pub fn memory(&self) -> usize {
+                size_of::<crate::Statement>()
+                    + match self { $($(Self::$variant $(($($field),+))? => 0 $($(+ $field.heap_bytes())+)?,)+)+ }
+            }
+
             /// Reads the arguments of the function with this lower-case name, if there is one.
             pub(crate) fn parse_arguments(
                 name: &str,

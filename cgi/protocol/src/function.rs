@@ -17,7 +17,7 @@ functions! {
         /// Draws a marker at each point.
         Polymarker polymarker "P…" (points: Points) where points.at_least(1);
         /// Fills a polygon.
-        Polygon polygon "P P P…" (points: Points) where points.at_least(3);
+        Polygon polygon "P P P…" (points: Points) where points.at_least(3).and(Points::check_outline(points.len()));
         /// Fills a polygon with holes.
         PolygonSet polygon_set "P P P… [hole P P P…]…" (rings: Rings);
         /// Fills the rectangle between two corners.
@@ -34,7 +34,8 @@ functions! {
             where size(*radius);
         /// Draws cubic Bézier curves: a start, then two control points and an end for each.
         Bezier bezier "P P P P…" (points: Points)
-            where require(points.len() > 3 && points.len() % 3 == 1, "needs 4, 7, 10, … points");
+            where require(points.len() > 3 && points.len() % 3 == 1, "needs 4, 7, 10, … points")
+                .and(Points::check_outline(points.len()));
         /// Draws a path of lines, curves and elliptical arcs with the line attributes.
         Path path "STEP…" (path: Path);
         /// Fills a closed figure of lines, curves and elliptical arcs.

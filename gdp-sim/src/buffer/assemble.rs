@@ -130,6 +130,7 @@ impl Assembler {
 
     fn push<T: Pod>(&mut self, items: &[T]) -> &mut Header {
         let (bytes, end): (&[u8], _) = (if items.is_empty() { &[] } else { cast_slice(items) }, self.words.len());
+        segstation_protocol::limits::reserve(&mut self.words, bytes.len().div_ceil(8));
         self.words.resize(end + bytes.len().div_ceil(8), 0);
         cast_slice_mut(&mut self.words[end..])[..bytes.len()].copy_from_slice(bytes);
         let words = (self.words.len() - self.start) as u32;

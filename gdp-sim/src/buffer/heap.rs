@@ -2,11 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use segstation_protocol::{Error, ErrorCode};
-
-/// The size of the segment buffer, in words of 8 bytes.
-const CAPACITY: usize = (1 << 30) / 8;
-
 /// The words of one segment.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Block {
@@ -25,16 +20,17 @@ pub(crate) struct Heap {
 
 impl Heap {
     /// Adds words to a block, which moves if it has no room to grow.
-    pub(crate) fn append(&mut self, block: &mut Block, words: &[u64]) -> Result<(), Error> {
+    /// It does nothing, and gives `None`, if the memory would have to grow by more than `room` words.
+    pub(crate) fn append(&mut self, block: &mut Block, words: &[u64], room: usize) -> Option<()> {
         let needed = block.length as usize + words.len();
         if needed > block.capacity as usize {
             let is_last = block.capacity > 0 && (block.start + block.capacity) as usize == self.words.len();
             if is_last {
-                self.grow_to(block.start as usize + needed)?;
+                self.grow(needed - block.capacity as usize, room)?;
                 block.capacity = needed as u32;
             } else {
                 let capacity = if block.length == 0 { needed } else { needed + needed / 2 };
-                let start = self.allocate(capacity)?;
+                let start = self.allocate(capacity, room)?;
                 self.words.copy_within(block.start as usize..(block.start + block.length) as usize, start as usize);
                 self.release(block.start, block.capacity);
                 (block.start, block.capacity) = (start, capacity as u32);
@@ -42,7 +38,7 @@ impl Heap {
         }
         self.words[(block.start + block.length) as usize..][..words.len()].copy_from_slice(words);
         block.length = needed as u32;
-        Ok(())
+        Some(())
     }
 
     pub(crate) fn free(&mut self, block: &mut Block) {
@@ -50,22 +46,21 @@ impl Heap {
         *block = Block::default();
     }
 
-    fn grow_to(&mut self, length: usize) -> Result<(), Error> {
-        if length > CAPACITY {
-            return Err(Error::new(ErrorCode::Limit, "the segment buffer is full at 1 GiB; delete some segments"));
-        }
-        self.words.resize(length, 0);
-        Ok(())
+    fn grow(&mut self, words: usize, room: usize) -> Option<()> {
+        (words <= room).then(|| {
+            segstation_protocol::limits::reserve(&mut self.words, words);
+            self.words.resize(self.words.len() + words, 0);
+        })
     }
 
-    fn allocate(&mut self, size: usize) -> Result<u32, Error> {
-        let Some(&(room, start)) = self.holes_by_size.range((size.min(CAPACITY + 1) as u32, 0)..).next() else {
+    fn allocate(&mut self, size: usize, room: usize) -> Option<u32> {
+        let Some(&(hole, start)) = self.holes_by_size.range((u32::try_from(size).ok()?, 0)..).next() else {
             let start = self.words.len();
-            return self.grow_to(start + size).map(|()| start as u32);
+            return self.grow(size, room).map(|()| start as u32);
         };
-        self.remove_hole(start, room);
-        self.release(start + size as u32, room - size as u32);
-        Ok(start)
+        self.remove_hole(start, hole);
+        self.release(start + size as u32, hole - size as u32);
+        Some(start)
     }
 
     fn release(&mut self, mut start: u32, mut size: u32) {
@@ -109,7 +104,7 @@ mod tests {
                 heap.free(block);
             }
             let first = u64::from(block.length);
-            heap.append(block, &(first..first + 1 + round % 11).collect::<Vec<_>>()).unwrap();
+            heap.append(block, &(first..first + 1 + round % 11).collect::<Vec<_>>(), 500).unwrap();
             for block in blocks {
                 assert!(
                     heap.words[block.start as usize..][..block.length as usize]

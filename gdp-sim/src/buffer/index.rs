@@ -53,6 +53,8 @@ impl Index {
         if 10 * (removed.len() + added.len()) > self.tree.size() {
             let gone: FxHashSet<u32> = removed.iter().map(|entry| entry.data).collect();
             added.extend(self.tree.iter().filter(|entry| !gone.contains(&entry.data)));
+            self.tree = RTree::new_with_params();
+            added.shrink_to_fit();
             self.tree = RTree::bulk_load_with_params(added);
         } else {
             removed.iter().for_each(|entry| _ = self.tree.remove(entry));

@@ -6,6 +6,7 @@ mod disassemble;
 mod heap;
 mod index;
 pub(crate) mod measure;
+mod memory;
 pub(crate) mod runs;
 pub(crate) mod segment;
 pub(crate) mod settle;
@@ -15,7 +16,9 @@ pub(crate) mod tables;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use segstation_protocol::{Aspects, Attributes, ClassFilter, Color, Error, ErrorCode, Function, Name, Transform};
+use segstation_protocol::{
+    Aspects, Attributes, ClassFilter, Color, Error, ErrorCode, Function, Name, Transform, limits,
+};
 
 use self::assemble::{Assembler, header_mut};
 use self::command::{Call, Command, Opcode};
@@ -25,11 +28,6 @@ use self::segment::{Role, Segment, SegmentAttributes};
 use self::style::{DEFAULTS, Pen, RecentStyles, SIZES};
 use self::tables::Tables;
 use crate::Extent;
-
-/// Segments and called names in one buffer.
-const SEGMENTS: usize = 2_000_000;
-/// Bytes of images in one buffer.
-const IMAGE_BYTES: usize = 1 << 30;
 
 /// The retained drawing. Edits take effect at the next [`SegmentBuffer::settle`].
 #[derive(Default)]
@@ -49,7 +47,9 @@ pub struct SegmentBuffer {
     loose: Option<u32>,
     created: u64,
     called_words: u64,
-    image_bytes: usize,
+    /// What the segments' contents take outside the heap.
+    side_bytes: usize,
+    bytes_elsewhere: usize,
     assembler: Assembler,
     recent_styles: RecentStyles,
 }
@@ -80,6 +80,7 @@ impl SegmentBuffer {
             tables: std::mem::take(&mut self.tables),
             settled_tables: self.settled_tables.take(),
             was_cleared,
+            bytes_elsewhere: self.bytes_elsewhere,
             ..Self::default()
         };
     }
@@ -88,13 +89,7 @@ impl SegmentBuffer {
     pub fn add(&mut self, segment: Option<&Name>, primitive: &Function, pen: &mut Pen) -> Result<(), Error> {
         let id = self.target(segment)?;
         let image = self.assembler.primitive(primitive, self.segments[id as usize].images.len());
-        let bytes = image.as_ref().map_or(0, |image| 4 * image.cells().len());
-        if self.image_bytes + bytes > IMAGE_BYTES {
-            self.assembler.words.clear();
-            return Err(Error::new(ErrorCode::Limit, "the drawing's images would take more than 1 GiB"));
-        }
-        self.store(id, pen)?;
-        self.image_bytes += bytes;
+        self.store(id, pen, image.as_ref().map_or(0, memory::image_bytes))?;
         self.segments[id as usize].images.extend(image);
         Ok(())
     }
@@ -120,16 +115,20 @@ impl SegmentBuffer {
         let inks = [pen.inks.line, pen.inks.marker, pen.inks.text, pen.inks.fill].map(Into::into);
         let offset = self.segments[id as usize].block.length;
         self.assembler.call(Call { transform: transform.columns, callee: callee_id, inks });
-        self.store(id, pen)?;
+        self.store(id, pen, memory::CALL_BYTES)?;
         self.segments[callee_id as usize].callers.entry(id).or_default().push(offset);
         self.segments[id as usize].called_words += self.segments[callee_id as usize].weight;
         Ok(())
     }
 
     /// Applies a colour table, pattern table or bundle function.
-    pub fn set_table(&mut self, function: Function) {
+    pub fn set_table(&mut self, function: Function) -> Result<(), Error> {
+        if matches!(function, Function::PatternTable(..)) {
+            self.room_after(function.memory())?;
+        }
         self.settled_tables.get_or_insert_with(|| self.tables.clone());
         self.tables.set(function);
+        Ok(())
     }
 
     /// A colour as opaque `0xRRGGBB`, from the colour table if it is an index.
@@ -177,11 +176,6 @@ impl SegmentBuffer {
         all
     }
 
-    /// The size of the command memory, holes included.
-    pub fn bytes(&self) -> usize {
-        8 * self.heap.words.len()
-    }
-
     #[inline]
     pub(crate) fn command_at(&self, address: u32) -> Command<'_> {
         Command::read(&self.heap.words[address as usize..])
@@ -220,9 +214,8 @@ impl SegmentBuffer {
             self.segments[id as usize] = Segment::named(name);
             return Ok(id);
         }
-        if self.segments.len() >= SEGMENTS {
-            return Err(Error::new(ErrorCode::Limit, format!("a drawing holds at most {SEGMENTS} segments")));
-        }
+        self.room_after(0)?;
+        limits::reserve(&mut self.segments, 1);
         self.segments.push(Segment::named(name));
         Ok(self.segments.len() as u32 - 1)
     }
@@ -279,7 +272,8 @@ impl SegmentBuffer {
         self.touch(id);
         let segment = &mut self.segments[id as usize];
         self.heap.free(&mut segment.block);
-        self.image_bytes -= segment.images.drain(..).map(|image| 4 * image.cells().len()).sum::<usize>();
+        self.side_bytes -= std::mem::take(&mut segment.side_bytes);
+        segment.images.clear();
         segment.styles.clear();
         segment.index.take();
         (segment.commands, segment.settled_words, segment.called_words, segment.depth) = (0, 0, 0, 0);
@@ -302,10 +296,26 @@ impl SegmentBuffer {
         seen.contains(&outer)
     }
 
-    /// Binds the assembled commands to `pen`, and moves them into a segment.
-    fn store(&mut self, id: u32, pen: &mut Pen) -> Result<(), Error> {
+    /// Moves the assembled commands into a segment. `side_bytes` is what they bring with them.
+    fn store(&mut self, id: u32, pen: &mut Pen, side_bytes: usize) -> Result<(), Error> {
+        let stored = self.room_after(side_bytes).and_then(|room| {
+            let (commands, style_bytes) = self.bind(id, pen);
+            let segment = &mut self.segments[id as usize];
+            self.heap.append(&mut segment.block, &self.assembler.words, room / 8).ok_or_else(memory::full)?;
+            let bytes = side_bytes + style_bytes + commands as usize * memory::INDEX_BYTES;
+            (segment.commands, segment.side_bytes) = (segment.commands + commands, segment.side_bytes + bytes);
+            self.side_bytes += bytes;
+            Ok(())
+        });
+        self.assembler.words.clear();
+        self.assembler.words.shrink_to(1 << 12);
+        stored
+    }
+
+    /// Binds the assembled commands to `pen`. Gives their number, and the bytes that its style takes.
+    fn bind(&mut self, id: u32, pen: &mut Pen) -> (u32, usize) {
         self.touch(id);
-        self.recent_styles.share(&mut pen.style);
+        let style_bytes = self.recent_styles.share(&mut pen.style);
         let segment = &mut self.segments[id as usize];
         let known = segment.styles.iter().rev().take(8).position(|style| Arc::ptr_eq(style, &pen.style));
         if known.is_none() {
@@ -315,7 +325,7 @@ impl SegmentBuffer {
             segment.inherits_sizes |= pen.style.inherited.intersects(SIZES);
             segment.has_bundled_sizes |= pen.style.bundled.intersects(SIZES);
         }
-        let (words, mut offset) = (&mut self.assembler.words, 0);
+        let (words, mut offset, mut commands) = (&mut self.assembler.words, 0, 0);
         while offset < words.len() {
             let ink = match Command::read(&words[offset..]).opcode().aspects().1 {
                 Aspects::LINE_COLOR => pen.inks.line,
@@ -327,11 +337,8 @@ impl SegmentBuffer {
             (header.ink, header.pick_id, header.extent) = (ink.into(), pen.inks.pick_id, Extent::EMPTY);
             header.style = (segment.styles.len() - 1 - known.unwrap_or(0)) as u32;
             offset += header.words as usize;
-            segment.commands += 1;
+            commands += 1;
         }
-        let stored = self.heap.append(&mut segment.block, words);
-        words.clear();
-        words.shrink_to(1 << 12);
-        stored
+        (commands, style_bytes)
     }
 }

@@ -78,6 +78,8 @@ pub(crate) struct Segment {
     /// Offsets of commands; only a long segment has one, and see [`super::SegmentBuffer::index`].
     pub(super) index: OnceLock<Box<Index>>,
     pub(super) commands: u32,
+    /// What its contents take outside the heap.
+    pub(super) side_bytes: usize,
     /// How many of its words were there when it was last settled.
     pub(super) settled_words: u32,
     /// The words that its calls expand to.
@@ -111,6 +113,7 @@ impl Segment {
             extent: Extent::EMPTY,
             index: OnceLock::new(),
             commands: 0,
+            side_bytes: 0,
             settled_words: 0,
             called_words: 0,
             weight: 0,

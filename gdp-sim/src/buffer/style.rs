@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::VecDeque;
+use std::ptr;
 use std::sync::{Arc, LazyLock};
 
 use segstation_protocol::{Aspects, Attributes, Color, Function, Setting};
@@ -147,16 +148,21 @@ impl Pen {
 pub(crate) struct RecentStyles(VecDeque<Arc<Style>>);
 
 impl RecentStyles {
-    pub(crate) fn share(&mut self, style: &mut Arc<Style>) {
+    /// Gives the bytes that keeping the style takes, which is none if it is shared.
+    pub(crate) fn share(&mut self, style: &mut Arc<Style>) -> usize {
         if self.0.iter().any(|recent| Arc::ptr_eq(recent, style)) {
-            return;
+            return 0;
         }
-        match self.0.iter().find(|&recent| recent == style) {
-            Some(recent) => *style = recent.clone(),
-            None => {
-                self.0.truncate(15);
-                self.0.push_front(style.clone());
-            }
+        if let Some(recent) = self.0.iter().find(|&recent| recent == style) {
+            *style = recent.clone();
+            return 0;
         }
+        let is_shared =
+            |path| self.0.iter().any(|recent| recent.values.clip.path().is_some_and(|own| ptr::eq(own, path)));
+        let clip = style.values.clip.path().filter(|&path| !is_shared(path));
+        let bytes = size_of::<Style>() + clip.map_or(0, |path| size_of_val(&path.steps[..]));
+        self.0.truncate(15);
+        self.0.push_front(style.clone());
+        bytes
     }
 }

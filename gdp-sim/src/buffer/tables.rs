@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use segstation_protocol::{Aspects, Attributes, Color, Function, Image};
 
+use super::memory::image_bytes;
 use super::style::DEFAULTS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,6 +36,7 @@ impl Bundle {
 pub(crate) struct Tables {
     colors: FxHashMap<u16, Color>,
     patterns: FxHashMap<u16, Image>,
+    pub(crate) pattern_bytes: usize,
     bundles: [Arc<FxHashMap<u16, Attributes>>; Bundle::ALL.len()],
 }
 
@@ -80,7 +82,8 @@ impl Tables {
                 return;
             }
             Function::PatternTable(entry, image) => {
-                self.patterns.insert(entry as u16, image);
+                self.pattern_bytes += image_bytes(&image);
+                self.pattern_bytes -= self.patterns.insert(entry as u16, image).as_ref().map_or(0, image_bytes);
                 return;
             }
             Function::LineBundle(entry, color, width, pattern) => {

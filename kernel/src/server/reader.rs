@@ -5,7 +5,7 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, bounded};
-use segstation_protocol::{Batch, Decode, Disconnected, Error, ErrorCode, Input, Piece, Reply};
+use segstation_protocol::{Decode, Disconnected, Error, ErrorCode, Input, Piece, Reply};
 
 use super::{Link, Server};
 
@@ -53,7 +53,11 @@ impl Server {
             loop {
                 match input.read(&mut buffer) {
                     Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
-                    Ok(length @ 1..) if chunks.send(buffer[..length].to_vec()).is_ok() => {}
+                    Ok(length @ 1..) if chunks.send(Ok(buffer[..length].to_vec())).is_ok() => {}
+                    Err(error) if error.kind() != std::io::ErrorKind::ConnectionReset => {
+                        _ = chunks.send(Err(Error::new(ErrorCode::BadFile, error.to_string())));
+                        return;
+                    }
                     _ => return,
                 }
             }
@@ -75,7 +79,7 @@ impl Server {
 
 fn decode(
     link: &Link,
-    chunks: &Receiver<Vec<u8>>,
+    chunks: &Receiver<Result<Vec<u8>, Error>>,
     decoder: &mut dyn Decode,
     unread: &Receiver<Reply>,
     steps: Option<Receiver<()>>,
@@ -86,7 +90,8 @@ fn decode(
         let chunk = chunks.recv_timeout(wait);
         wait = if chunk.is_ok() { PAUSE } else { Duration::MAX };
         match &chunk {
-            Ok(bytes) => decoder.feed(bytes, &mut pieces),
+            Ok(Ok(bytes)) => decoder.feed(bytes, &mut pieces),
+            Ok(Err(error)) => pieces.push(Piece::Batch(error.clone().into())),
             Err(RecvTimeoutError::Timeout) => decoder.pause(&mut pieces),
             Err(RecvTimeoutError::Disconnected) => decoder.finish(&mut pieces),
         }
@@ -110,11 +115,9 @@ fn wait_until_read(link: &Link, unread: &Receiver<Reply>) -> Result<(), Disconne
         if unread.len() < fewest {
             (since, fewest) = (Instant::now(), unread.len());
         } else if since.elapsed() > DEAF {
-            let mut farewell = Batch::default();
-            farewell
-                .push_error(Error::new(ErrorCode::Limit, "the client does not read its replies, and is disconnected"));
+            let farewell = Error::new(ErrorCode::Limit, "the client does not read its replies, and is disconnected");
             unread.try_iter().for_each(drop);
-            return link.send(Piece::Batch(farewell)).and(Err(Disconnected));
+            return link.send(Piece::Batch(farewell.into())).and(Err(Disconnected));
         }
         std::thread::sleep(Duration::from_micros(500).max(since.elapsed() / 50));
     }

@@ -97,6 +97,7 @@ impl Tableau {
         let symbols = 0..self.entries.len() as Symbol;
         let is_basic: Vec<bool> = self.entries.iter().map(|entry| entry.row.is_some()).collect();
         self.settle();
+        self.size = 0;
         for entry in &mut self.entries {
             (entry.row, entry.gradient) = (None, FREE);
             entry.column.clear();
@@ -113,6 +114,7 @@ impl Tableau {
             };
             let variable = row[at].0;
             super::tableau::isolate(&mut row, symbol, variable);
+            self.resized(0, row.len());
             self.entry(variable).row = Some(row);
             self.make_stale(variable);
         }

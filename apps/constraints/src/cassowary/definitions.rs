@@ -11,7 +11,7 @@ use crate::linear::clean_sum;
 #[derive(Clone, Copy)]
 pub(super) struct Mention {
     variable: Symbol,
-    edition: u64,
+    edition: u32,
     factor: f64,
 }
 
@@ -35,8 +35,12 @@ impl Tableau {
         self.entry(symbol).mentions = mentions;
     }
 
+    pub(super) fn next_edition(&mut self, variable: Symbol) {
+        self.editions[variable as usize] = self.editions[variable as usize].wrapping_add(1);
+    }
+
     pub(super) fn make_stale(&mut self, variable: Symbol) {
-        self.editions[variable as usize] += 1;
+        self.next_edition(variable);
         self.stale.push(variable);
     }
 
@@ -56,6 +60,9 @@ impl Tableau {
 
     /// Puts each basic symbol's row in its place.
     fn substitute(&mut self, terms: &[(Symbol, f64)]) -> Vec<(Symbol, f64)> {
+        if self.is_overgrown {
+            return Vec::new();
+        }
         let mut row = Vec::with_capacity(2 * terms.len());
         for &(term, factor) in terms {
             for &(symbol, coefficient) in self.entries[term as usize].row.as_deref().unwrap_or(&[(term, 1.0)]) {
@@ -69,6 +76,7 @@ impl Tableau {
             term.1 != 0.0
         });
         row.sort_unstable_by_key(|term| term.0);
+        row.shrink_to(row.len() + 64);
         row
     }
 
@@ -88,7 +96,8 @@ impl Tableau {
             }
             let (row, depth) = (self.entry(variable).row.take().unwrap_or_default(), pending.len());
             pending.extend(row.iter().map(|term| term.0).filter(|&term| self.is_behind(term)));
-            let row = if pending.len() == depth { self.substitute(&row) } else { row };
+            let (before, row) = (row.len(), if pending.len() == depth { self.substitute(&row) } else { row });
+            self.resized(before, row.len());
             self.entry(variable).row = Some(row);
         }
     }
@@ -113,7 +122,7 @@ impl Tableau {
         // Lapsed ones go before the list grows, and room is left so that the next sweep is far off.
         if mentions.len() == mentions.capacity() {
             mentions.retain(|mention| self.is_current(mention));
-            mentions.reserve(mentions.len());
+            mentions.reserve_exact(mentions.len() / 2 + 4);
         }
         mentions.push(mention);
         self.entry(symbol).mentions = mentions;

@@ -49,6 +49,11 @@ impl Cassowary {
         form.terms.iter().map(|&(variable, factor)| (symbol_of(variable), factor)).collect()
     }
 
+    fn check_size(&self) -> Result<(), SolveError> {
+        let overgrown = SolveError::TooHard("its tableau has outgrown 32 million terms, and it can do no more");
+        if self.tableau.is_overgrown { Err(overgrown) } else { Ok(()) }
+    }
+
     fn conflict(&self, symbols: Vec<Symbol>) -> SolveError {
         let owner = |symbol: Symbol| {
             if let Some(Some(Owner::Constraint(id))) = self.owners.get(symbol as usize) { Some(*id) } else { None }
@@ -69,7 +74,9 @@ impl Cassowary {
     ) -> Result<(), SolveError> {
         let terms = self.terms(form, start);
         let costs = [if comparison == Comparison::AtMost { Some(FREE) } else { cost }, cost];
-        let symbol = self.tableau.add(terms, -form.constant, costs).map_err(|symbols| self.conflict(symbols))?;
+        let added = self.tableau.add(terms, -form.constant, costs);
+        self.check_size()?;
+        let symbol = added.map_err(|symbols| self.conflict(symbols))?;
         self.own(symbol, Owner::Constraint(id));
         self.constraints.insert(id, symbol);
         Ok(())
@@ -124,6 +131,7 @@ impl Engine for Cassowary {
     }
 
     fn solve(&mut self, hierarchy: &Hierarchy) -> Result<Answer, SolveError> {
+        self.check_size()?;
         // One at a time takes fewer pivots than all at once.
         for id in std::mem::take(&mut self.waiting).into_iter().filter(|id| hierarchy.constraints.contains_key(id)) {
             self.enter(hierarchy, id)?;
@@ -142,9 +150,11 @@ impl Engine for Cassowary {
         if let Err(symbols) = self.tableau.restore() {
             before.into_iter().rev().for_each(|(symbol, target)| self.tableau.retarget(symbol, target));
             _ = self.tableau.restore();
-            return Err(self.conflict(symbols));
+            return self.check_size().and(Err(self.conflict(symbols)));
         }
-        if !self.tableau.finish() {
+        let is_accurate = self.tableau.finish();
+        self.check_size()?;
+        if !is_accurate {
             return Err(SolveError::TooHard("their factors differ too much in size for double precision"));
         }
         let moved: Vec<_> = self

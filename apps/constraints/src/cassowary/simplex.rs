@@ -94,6 +94,10 @@ impl Tableau {
         self.pivots + 10_000 + 200 * self.entries.len()
     }
 
+    fn may_step(&self, limit: usize) -> bool {
+        self.pivots < limit && !self.is_overgrown
+    }
+
     fn next_candidate(&mut self, is_sparse: bool) -> Option<Symbol> {
         let first = self.candidates.iter().take(if is_sparse { SPARSE_CHOICES } else { 1 });
         let best = *first.min_by_key(|&&symbol| self.entries[symbol as usize].column.len())?;
@@ -103,7 +107,8 @@ impl Tableau {
     /// The primal method: lowers the cost until it is least.
     pub(crate) fn optimise(&mut self) {
         let (start, limit) = (self.pivots, self.step_limit());
-        while let Some(symbol) = self.next_candidate(self.pivots - start < SPARSE_STEPS).filter(|_| self.pivots < limit)
+        while let Some(symbol) =
+            self.next_candidate(self.pivots - start < SPARSE_STEPS).filter(|_| self.may_step(limit))
         {
             // With no blocker the descent is only rounding, as no cost can fall below zero.
             if let Some(side) = self.entry(symbol).descent()
@@ -140,7 +145,7 @@ impl Tableau {
             };
             let best = offers
                 .min_by(|a, b| order(a.0, b.0).then_with(|| fill(a.1).cmp(&fill(b.1))))
-                .filter(|_| self.pivots < limit);
+                .filter(|_| self.may_step(limit));
             let staying =
                 entry.costs[stray_side].map(|cost| add_scaled(cost, entry.costs[old_side].unwrap_or(FREE), 1.0));
             match (best, staying) {

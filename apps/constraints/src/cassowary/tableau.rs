@@ -18,6 +18,9 @@ pub(super) const ABOVE: usize = 1;
 /// The direction of each side.
 pub(super) const SIGN: [f64; 2] = [-1.0, 1.0];
 
+/// About a gibibyte of them.
+const TERMS: usize = 32_000_000;
+
 #[derive(Clone, Default)]
 pub(super) struct Entry {
     pub(super) value: f64,
@@ -72,7 +75,7 @@ pub(crate) struct Tableau {
     pub(super) moved: Vec<Symbol>,
     /// The basic variables whose rows and values wait for [`Tableau::settle`].
     pub(super) stale: Vec<Symbol>,
-    pub(super) editions: Vec<u64>,
+    pub(super) editions: Vec<u32>,
     /// Working space for each symbol: false or zero between uses.
     marks: Vec<bool>,
     pub(super) sums: Vec<f64>,
@@ -85,6 +88,9 @@ pub(crate) struct Tableau {
     /// The worst error of a variable's row since then.
     pub(super) variables_error: f64,
     pub(super) solves: usize,
+    /// The terms of all rows. Once they have passed the limit the tableau is useless, and does no more work.
+    pub(super) size: usize,
+    pub(crate) is_overgrown: bool,
 }
 
 impl Tableau {
@@ -99,6 +105,12 @@ impl Tableau {
     pub(super) fn coefficient(&self, basic: Symbol, symbol: Symbol) -> f64 {
         let row = self.entries[basic as usize].row.as_deref().unwrap_or_default();
         row.binary_search_by_key(&symbol, |term| term.0).map_or(0.0, |at| row[at].1)
+    }
+
+    /// Notes that a row's length has changed.
+    pub(super) fn resized(&mut self, before: usize, after: usize) {
+        self.size = self.size + after - before;
+        self.is_overgrown |= self.size > TERMS;
     }
 
     /// The symbols whose values have changed since the last call.
@@ -143,6 +155,7 @@ impl Tableau {
     /// Makes a constraint basic, with a row in non-basic symbols.
     pub(super) fn install(&mut self, symbol: Symbol, row: Vec<(Symbol, f64)>) {
         row.iter().for_each(|&(term, _)| self.entry(term).column.push(symbol));
+        self.resized(0, row.len());
         let value = self.sum(&row);
         self.entry(symbol).row = Some(row);
         self.set_value(symbol, value);
@@ -153,7 +166,9 @@ impl Tableau {
         // A stale row may still name it.
         self.settle();
         self.count(symbol, -1.0);
-        self.entry(symbol).row.take().into_iter().flatten().for_each(|(term, _)| self.unlink(term, symbol));
+        let row = self.entry(symbol).row.take().unwrap_or_default();
+        row.iter().for_each(|&(term, _)| self.unlink(term, symbol));
+        self.resized(row.len(), 0);
         (self.entry(symbol).costs, self.entry(symbol).terms) = ([Some(FREE); 2], None);
         self.vacant.push(symbol);
     }
@@ -217,7 +232,7 @@ impl Tableau {
             self.entry(term).column.extend(will_be_linked.then_some(entering));
         }
         isolate(&mut row, leaving, entering);
-        self.editions[leaving as usize] += 1;
+        self.next_edition(leaving);
         self.make_followers_stale(entering);
         if !will_be_linked {
             self.make_stale(entering);
@@ -236,6 +251,7 @@ impl Tableau {
             merge(&mut new, &own, &row, factor, |at, is_added| {
                 if is_added { self.entry(row[at].0).column.push(basic) } else { cancelled[at].push(basic) }
             });
+            self.resized(own.len() + 1, new.len());
             (self.entry(basic).row, self.spare) = (Some(new), own);
         }
         // One sweep of a column for all that leave it: a search for each was most of the time of a large build.

@@ -12,6 +12,9 @@ use crate::{Comparison, Constraint, ConstraintId, Relation, SolveError, Variable
 
 /// A larger conflict is named whole, not narrowed down.
 const NARROWED: usize = 80;
+/// The variables of one constraint, and of all that are joined. A step's matrix grows with their square.
+const CONSTRAINT_VARIABLES: usize = 1000;
+const PART_VARIABLES: usize = 20_000;
 
 pub(super) struct ChorusEngine {
     settings: Chorus,
@@ -60,6 +63,9 @@ impl ChorusEngine {
 impl Engine for ChorusEngine {
     fn insert(&mut self, hierarchy: &Hierarchy, id: ConstraintId) -> Result<(), SolveError> {
         let constraint = &hierarchy.constraints[&id];
+        if constraint.variables().len() > CONSTRAINT_VARIABLES {
+            return Err(SolveError::TooHard("one names more than 1,000 variables"));
+        }
         match self.settings.evaluators.iter().find(|evaluator| evaluator.knows(constraint)) {
             Some(evaluator) if evaluator.needs_search() => self.unsearched.extend(constraint.variables()),
             None if hierarchy.target(constraint).is_none() => {
@@ -100,6 +106,9 @@ impl Engine for ChorusEngine {
         {
             if !self.keys.contains_key(&variable) {
                 let mut part = Part::new(&self.settings, hierarchy, &hierarchy.connected(&[variable], |_| true));
+                if part.variables.len() > PART_VARIABLES {
+                    return Err(SolveError::TooHard("they join more than 20,000 variables"));
+                }
                 part.needs_search &= part.variables.iter().any(|variable| self.unsearched.contains(variable));
                 self.keys.extend(part.variables.iter().map(|&variable| (variable, part.variables[0])));
                 self.parts.insert(part.variables[0], part);

@@ -9,7 +9,7 @@ const SHORT: &str = "its parameters end too soon";
 pub(super) fn run(bytes: &[u8], base: usize, interpreter: &mut Interpreter) -> Result<(), usize> {
     let mut at = 0;
     let word = |at: usize| bytes.get(at..at + 2).map(|pair| u16::from_be_bytes([pair[0], pair[1]]));
-    while at < bytes.len() {
+    while at < bytes.len() && !interpreter.is_full() {
         // After the end only another metafile counts; the rest is padding.
         if interpreter.has_ended && !super::is_binary(&bytes[at..]) {
             at += 1;
@@ -29,16 +29,15 @@ pub(super) fn run(bytes: &[u8], base: usize, interpreter: &mut Interpreter) -> R
             at += usize::from(length).next_multiple_of(2);
         }
         match Element::from_code(header >> 12, header >> 5 & 127) {
-            Some(Element::BEGMFDEFAULTS) if base == 0 => {
-                run(&data, offset + 2, interpreter).unwrap_or_else(|at| interpreter.warn("BEGMFDEFAULTS", at, SHORT))
-            }
+            Some(Element::BEGMFDEFAULTS) if base == 0 => run(&data, offset + 2, interpreter)
+                .unwrap_or_else(|at| interpreter.warn("BEGMFDEFAULTS", at, "is cut short")),
             Some(element) => {
                 interpreter.run(element, offset, &mut Reader { data: &data, precisions: interpreter.precisions() })
             }
             None => interpreter.warn(
                 &format!("class {}, element {}", header >> 12, header >> 5 & 127),
                 offset,
-                "it is unknown",
+                "is skipped: it is unknown",
             ),
         }
     }

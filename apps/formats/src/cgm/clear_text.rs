@@ -1,5 +1,9 @@
 //! The clear-text encoding, ISO 8632-4.
 
+use std::borrow::Cow;
+
+use segstation_protocol::text::lookalike;
+
 use super::element::{CellLayout, Element, Member, Number, Parameters, Parsed};
 use super::interpreter::Interpreter;
 
@@ -9,31 +13,40 @@ pub(super) fn run(text: &str, interpreter: &mut Interpreter) -> Result<(), usize
     loop {
         reader.skip_separators();
         let offset = text.len() - reader.rest.len();
-        if reader.rest.is_empty() {
+        if reader.rest.is_empty() || interpreter.is_full() {
             return Ok(());
         }
         let name = reader.word();
-        let mut end = Reader { rest: reader.rest, is_incremental: false, last: Vec::new() };
-        while !end.is_done() {
-            if end.string().is_err() && end.word().is_empty() {
-                end.rest = end.rest.get(end.rest.chars().next().map_or(0, char::len_utf8)..).unwrap_or_default();
-            }
-        }
-        if end.rest.is_empty() && name != "ENDMF" {
+        let end = element_end(reader.rest);
+        if end.is_empty() && name != "ENDMF" {
             return if interpreter.has_ended { Ok(()) } else { Err(offset) };
         }
         let plain = name.strip_prefix("INCR").unwrap_or(&name);
         (reader.is_incremental, reader.last) = (plain != name, Vec::new());
         match Element::from_name(plain) {
             Some(element) if !interpreter.has_ended || element == Element::BEGMF => {
-                interpreter.run(element, offset, &mut reader)
+                interpreter.run(element, offset, &mut reader);
+                // A comma separates parameters, so a decimal one shows only by leaving some over.
+                if matches!(element.code().0, 4 | 5) && matches!(reader.rest.as_bytes(), [b',', b'0'..=b'9', ..]) {
+                    let fault = "has numbers left over; a number takes a decimal point, not a decimal comma";
+                    interpreter.warn(plain, offset, fault);
+                }
             }
             None if !name.is_empty() && !interpreter.has_ended => {
-                interpreter.warn(&name.chars().take(30).collect::<String>(), offset, "it is unknown")
+                interpreter.warn(&name.chars().take(30).collect::<String>(), offset, "is skipped: it is unknown")
             }
             _ => {}
         }
-        reader.rest = end.rest.get(1..).unwrap_or_default();
+        reader.rest = end.get(1..).unwrap_or_default();
+    }
+}
+
+/// The text from the terminator of an element on. One in a string or a comment does not count.
+fn element_end(mut rest: &str) -> &str {
+    loop {
+        rest = &rest[rest.bytes().position(|byte| b";/\"'%".contains(&byte)).unwrap_or(rest.len())..];
+        let Some(opening) = rest.chars().next().filter(|mark| !matches!(mark, ';' | '/')) else { return rest };
+        rest = rest[1..].split_once(opening).map_or("", |(_, after)| after);
     }
 }
 
@@ -57,6 +70,11 @@ impl Reader<'_> {
             let Some(comment) = self.rest.strip_prefix('%') else { return };
             self.rest = comment.split_once('%').map_or("", |(_, after)| after);
         }
+    }
+
+    /// The cause, unless a character from a word processor is the real one.
+    fn fault(&self, cause: &'static str) -> Cow<'static, str> {
+        self.rest.chars().next().and_then(lookalike).map_or(cause.into(), |advice| format!("found {advice}").into())
     }
 
     /// In upper case, without the characters that the encoding ignores.
@@ -94,7 +112,7 @@ impl Parameters for Reader<'_> {
 
     fn number(&mut self, kind: Number) -> Parsed<f64> {
         let missing = if self.is_done() { "its parameters end too soon" } else { "a parameter is not a number" };
-        let mut value = parse_number(&self.word()).ok_or(missing)?;
+        let mut value = parse_number(&self.word()).ok_or_else(|| self.fault(missing))?;
         if self.is_incremental && matches!(kind, Number::Vdc) {
             value += self.last.len().checked_sub(2).map_or(0.0, |before| self.last[before]);
             self.last.push(value);
@@ -112,12 +130,10 @@ impl Parameters for Reader<'_> {
 
     fn string(&mut self) -> Parsed<Vec<u8>> {
         self.skip_separators();
-        let quote = self
-            .rest
-            .chars()
-            .next()
+        let first = self.rest.chars().next();
+        let quote = first
             .filter(|quote| matches!(quote, '"' | '\''))
-            .ok_or("a parameter is not a string")?;
+            .ok_or_else(|| self.fault("a parameter is not a string"))?;
         let mut string = String::new();
         while let Some(inside) = self.rest.strip_prefix(quote) {
             let (part, rest) = inside.split_once(quote).unwrap_or((inside, ""));

@@ -1,6 +1,7 @@
 //! The elements of ISO 8632, and the one way in which both encodings give their parameters.
 
 use kurbo::Point;
+use segstation_protocol::limits::OUTLINE_POINTS;
 
 /// Why an element is skipped.
 pub(super) type Fault = std::borrow::Cow<'static, str>;
@@ -139,6 +140,8 @@ pub(super) trait Parameters {
     fn cells(&mut self, layout: CellLayout, cell: &mut dyn FnMut([u32; 4], usize)) -> Parsed;
 }
 
+const TOO_LONG: &str = "it has more than four million points or values";
+
 impl dyn Parameters + '_ {
     pub(super) fn integer(&mut self) -> Parsed<i32> {
         Ok(self.number(Number::Integer)? as i32)
@@ -170,10 +173,15 @@ impl dyn Parameters + '_ {
 
     /// As many as `count` says, which allocates only for those that are really there.
     pub(super) fn several<T>(&mut self, count: i32, read: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        if count > OUTLINE_POINTS as i32 {
+            return Err(TOO_LONG.into());
+        }
         (0..count).map(|_| read(self)).collect()
     }
 
     pub(super) fn rest<T>(&mut self, read: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        std::iter::from_fn(|| (!self.is_done()).then(|| read(self))).collect()
+        let items = std::iter::from_fn(|| (!self.is_done()).then(|| read(self))).take(OUTLINE_POINTS);
+        let items = items.collect::<Parsed<_>>()?;
+        if self.is_done() { Ok(items) } else { Err(TOO_LONG.into()) }
     }
 }

@@ -58,20 +58,20 @@ impl Interpreter {
         self.state.precisions
     }
 
+    /// Whether the pictures so far take all the memory that a file may.
+    pub(super) fn is_full(&self) -> bool {
+        self.structures.memory > limits::BATCH_MEMORY
+    }
+
     /// Reports a fault once for each kind of element.
     pub(super) fn warn(&mut self, element: &str, offset: usize, fault: &str) {
         if self.warned.len() < limits::BATCH_ERRORS && self.warned.insert((element.into(), fault.into())) {
-            self.document
-                .errors
-                .push(crate::detect::bad_file(format!("{element} at offset {offset} is skipped: {fault}")));
+            self.document.errors.push(crate::detect::bad_file(format!("{element} at offset {offset} {fault}")));
         }
     }
 
     pub(super) fn run(&mut self, element: Element, offset: usize, parameters: &mut dyn Parameters) {
         let outcome = match element.code().0 {
-            _ if self.structures.functions > limits::BATCH_FUNCTIONS && element.code().0 == 4 => {
-                Err("the file has too many primitives".into())
-            }
             _ if matches!(element, TEXT | RESTRTEXT | APNDTEXT | FONTLIST | CHARSETLIST) => {
                 self.text_element(element, parameters)
             }
@@ -93,7 +93,7 @@ impl Interpreter {
             _ => Ok(()),
         };
         if let Err(fault) = outcome {
-            self.warn(&format!("{element:?}"), offset, &fault);
+            self.warn(&format!("{element:?}"), offset, &format!("is skipped: {fault}"));
         }
     }
 
@@ -121,12 +121,14 @@ impl Interpreter {
         match element {
             BEGMF => {
                 self.end_picture();
+                let memory = self.structures.memory;
                 *self = Self {
                     document: std::mem::take(&mut self.document),
                     warned: std::mem::take(&mut self.warned),
                     cells: self.cells,
                     ..Self::default()
                 };
+                self.structures.memory = memory;
                 self.lettering.read_identifier(&parameters.string().unwrap_or_default(), parameters.is_binary());
             }
             BEGPIC => {

@@ -50,11 +50,13 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Document, FormatError> {
     } else {
         clear_text::run(&text::decode(bytes), &mut interpreter)
     };
-    let cut = cut.err().or((!interpreter.has_ended).then_some(bytes.len()));
+    let is_full = interpreter.is_full();
+    let cut = cut.err().or((!interpreter.has_ended && !is_full).then_some(bytes.len()));
     let mut document = interpreter.finish();
     document
         .errors
         .extend(cut.map(|offset| crate::detect::bad_file(format!("the file is cut short at offset {offset}"))));
+    document.errors.extend(is_full.then(crate::detect::too_large));
     if document.pictures.is_empty() {
         return Err(FormatError(
             document

@@ -38,8 +38,8 @@ pub(super) struct Structures {
     names: FxHashSet<Name>,
     layers: Vec<Layer>,
     patterns: Vec<Image>,
-    /// The primitives of the whole file.
-    pub(super) functions: usize,
+    /// What the functions of the whole file take.
+    pub(super) memory: usize,
 }
 
 impl Structures {
@@ -52,10 +52,11 @@ impl Structures {
     }
 
     pub(super) fn emit(&mut self, function: Function, wanted: &Attributes, aspects: Aspects) {
-        self.functions += 1;
         let body = self.body();
+        let start = body.functions.len();
         body.attributes.change_to(wanted, aspects, &mut body.functions);
         body.functions.push(function);
+        self.memory += memory(&body.functions[start..]);
     }
 
     /// The entry of the pattern table that holds an image.
@@ -69,16 +70,10 @@ impl Structures {
 
     pub(super) fn begin_picture(&mut self) {
         self.global.append(&mut self.definitions);
-        self.functions += self.global.len();
-        let global =
-            if self.functions > limits::BATCH_FUNCTIONS { Vec::new() } else { std::mem::take(&mut self.global) };
-        *self = Self {
-            definitions: global.clone(),
-            global,
-            is_in_picture: true,
-            functions: self.functions,
-            ..Self::default()
-        };
+        self.memory += memory(&self.global);
+        let global = std::mem::take(&mut self.global);
+        *self =
+            Self { definitions: global.clone(), global, is_in_picture: true, memory: self.memory, ..Self::default() };
     }
 
     pub(super) fn end_picture(&mut self) -> (Vec<Function>, Vec<Layer>) {
@@ -99,6 +94,7 @@ impl Structures {
         let name =
             Name::from(if self.names.contains(name.as_str()) { format!("{name}.{}", self.names.len()) } else { name });
         self.names.insert(name.clone());
+        self.memory += size_of::<Body>();
         self.open.push(Body { name, is_layer, ..Body::default() });
     }
 
@@ -140,6 +136,10 @@ impl Structures {
             );
         }
     }
+}
+
+fn memory(functions: &[Function]) -> usize {
+    functions.iter().map(Function::memory).sum()
 }
 
 fn segment_name(p: &mut dyn Parameters) -> Parsed<Name> {

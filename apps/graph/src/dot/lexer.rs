@@ -1,3 +1,5 @@
+use segstation_protocol::limits::STRING_BYTES;
+
 use super::DotError;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -60,6 +62,9 @@ pub(super) fn tokens(text: &str) -> Result<Vec<(Token, usize)>, DotError> {
             }
             _ => return Err(fault(&format!("the character {} is not expected here", first.escape_debug()))),
         };
+        if token.is_some() && length > STRING_BYTES {
+            return Err(fault(&format!("a name or label is longer than {STRING_BYTES} bytes")));
+        }
         tokens.extend(token.map(|token| (token, line)));
         (line, rest) = (line + rest[..length].matches('\n').count(), &rest[length..]);
     }

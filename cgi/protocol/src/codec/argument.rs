@@ -8,7 +8,7 @@ use base64::engine::general_purpose::STANDARD;
 
 use super::cursor::{Cursor, check_length};
 use crate::error::require;
-use crate::{Error, limits};
+use crate::{Error, ErrorCode, limits};
 
 pub(crate) trait Argument: Sized {
     fn parse(cursor: &mut Cursor) -> Result<Self, Error>;
@@ -20,6 +20,20 @@ pub(crate) trait Argument: Sized {
     fn check(&self) -> Result<(), Error> {
         Ok(())
     }
+
+    /// The memory that it owns, where that can be large.
+    fn heap_bytes(&self) -> usize {
+        0
+    }
+}
+
+/// Stops a list that has grown to this many bytes, while it is still being read.
+pub(crate) fn check_list(bytes: usize) -> Result<(), Error> {
+    if bytes <= limits::LIST_MEMORY {
+        return Ok(());
+    }
+    let cause = format!("the list takes more than {} MiB of memory; send it in parts", limits::LIST_MEMORY >> 20);
+    Err(Error::new(ErrorCode::Limit, cause))
 }
 
 /// The shortest text that reads back as the same number.
@@ -97,6 +111,10 @@ impl Argument for bool {
 }
 
 impl Argument for String {
+    fn heap_bytes(&self) -> usize {
+        self.capacity()
+    }
+
     fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
         cursor.string()
     }
@@ -113,6 +131,10 @@ impl Argument for String {
 
 /// A last argument that may be left out, or given as `off`.
 impl<T: Argument> Argument for Option<T> {
+    fn heap_bytes(&self) -> usize {
+        self.as_ref().map_or(0, T::heap_bytes)
+    }
+
     fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
         if cursor.at_end() || cursor.accept("off") { Ok(None) } else { cursor.read().map(Some) }
     }
@@ -129,7 +151,16 @@ impl<T: Argument> Argument for Option<T> {
 /// All the remaining arguments.
 impl<T: Argument> Argument for Vec<T> {
     fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
-        std::iter::from_fn(|| (!cursor.at_end()).then(|| cursor.read())).collect()
+        let mut list = Self::new();
+        while !cursor.at_end() {
+            list.push(cursor.read()?);
+            check_list(size_of_val(&list[..]))?;
+        }
+        Ok(list)
+    }
+
+    fn heap_bytes(&self) -> usize {
+        self.capacity() * size_of::<T>() + self.iter().map(T::heap_bytes).sum::<usize>()
     }
 
     fn print(&self, out: &mut fmt::Formatter) -> fmt::Result {
@@ -159,6 +190,10 @@ impl<A: Argument, B: Argument> Argument for (A, B) {
 macro_rules! pointers {
     ($($pointer:ident),+) => {$(
         impl<T: Argument> Argument for $pointer<T> {
+            fn heap_bytes(&self) -> usize {
+                size_of::<T>() + T::heap_bytes(self)
+            }
+
             fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
                 cursor.read().map($pointer::new)
             }

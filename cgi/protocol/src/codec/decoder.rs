@@ -7,6 +7,9 @@ use crate::limits::BATCH_BYTES;
 use crate::text::{UTF8_MARK, decode_lines};
 use crate::{Batch, Error, ErrorCode};
 
+/// An emulator's batch ends after this many bytes, even if they never pause.
+const EMULATED_BYTES: usize = 1 << 20;
+
 /// What a client's bytes decode to.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -61,6 +64,8 @@ struct Content {
     emulator: Option<Box<dyn Emulator>>,
     script: StatementReader,
     script_bytes: usize,
+    /// The bytes that the emulator has had since its last batch.
+    emulated_bytes: usize,
     /// Text that waits for its line end, or for the syntax to be known.
     waiting: Vec<u8>,
     /// How much of `waiting` is known to be blank lines and comments.
@@ -92,8 +97,16 @@ impl Decoder {
     /// A decoder at the start of its input.
     pub fn new(syntax: Syntax) -> Self {
         let (script, lines) = Default::default();
-        let content =
-            Content { syntax, emulator: None, script, script_bytes: 0, waiting: Vec::new(), examined: 0, lines };
+        let content = Content {
+            syntax,
+            emulator: None,
+            script,
+            script_bytes: 0,
+            emulated_bytes: 0,
+            waiting: Vec::new(),
+            examined: 0,
+            lines,
+        };
         Self { framer: Framer::default(), content }
     }
 
@@ -151,6 +164,10 @@ impl Content {
             Some(emulator) => emulator.feed(bytes, &mut self.waiting),
             None => self.waiting.extend_from_slice(bytes),
         }
+        self.emulated_bytes += bytes.len();
+        if self.emulated_bytes > EMULATED_BYTES {
+            self.end_emulator_batch(out);
+        }
         let whole_lines = memchr::memrchr2(b'\n', b'\r', &self.waiting[known..]).map(|last| known + last + 1);
         if self.syntax == Syntax::Stream || self.waiting.len() > BATCH_BYTES {
             self.read_waiting(self.waiting.len(), true, out);
@@ -174,6 +191,8 @@ impl Content {
         let text = &self.waiting[..length];
         if self.syntax == Syntax::Stream {
             out.push(Piece::Console(text.to_vec()));
+        } else if length > BATCH_BYTES {
+            self.script.drop_batch(oversized().at(self.lines.line()));
         } else {
             let mut lines = text.strip_prefix(UTF8_MARK).unwrap_or(text);
             if self.lines.after_return {
@@ -188,6 +207,7 @@ impl Content {
         }
         self.lines.pass(text);
         self.waiting.drain(..length);
+        self.waiting.shrink_to(self.waiting.len().max(1 << 20));
         self.examined = 0;
     }
 
@@ -205,6 +225,7 @@ impl Content {
     }
 
     fn end_emulator_batch(&mut self, out: &mut Vec<Piece>) {
+        self.emulated_bytes = 0;
         out.extend(self.emulator.as_mut().and_then(|emulator| emulator.take()).map(Piece::Batch));
     }
 }

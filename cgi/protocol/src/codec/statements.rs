@@ -1,7 +1,7 @@
 //! Splits text into functions, and recovers after a bad one.
 
 use super::cursor::Cursor;
-use crate::limits::{BATCH_ERRORS, BATCH_FUNCTIONS};
+use crate::limits::{BATCH_ERRORS, BATCH_MEMORY};
 use crate::{Batch, Error, ErrorCode, Function, Group, Piece, Statement};
 
 /// Collects the statements of one batch.
@@ -10,6 +10,7 @@ pub(crate) struct StatementReader {
     framed: bool,
     batch: Batch,
     errors: usize,
+    memory: usize,
     overflowed: bool,
     pub(crate) has_flushed: bool,
 }
@@ -69,10 +70,18 @@ impl StatementReader {
     }
 
     fn push(&mut self, statement: Statement) {
-        if self.batch.statements.len() < BATCH_FUNCTIONS {
+        self.memory += match &statement.function {
+            Ok(function) => function.memory(),
+            Err(error) => size_of::<(Statement, Error)>() + error.cause.capacity(),
+        };
+        if self.memory <= BATCH_MEMORY {
+            crate::limits::reserve(&mut self.batch.statements, 1);
             return self.batch.statements.push(statement);
         }
-        let cause = format!("the batch has more than {BATCH_FUNCTIONS} functions and is dropped; send it in several");
+        let cause = format!(
+            "the batch takes more than {} MiB of memory and is dropped; send it in several",
+            BATCH_MEMORY >> 20
+        );
         self.drop_batch(Error::new(ErrorCode::Limit, cause).at(statement.line));
     }
 
@@ -102,7 +111,7 @@ impl StatementReader {
             let cause = format!("{} more functions of this batch could not be read", self.errors - BATCH_ERRORS);
             self.batch.push_error(Error::new(ErrorCode::Limit, cause));
         }
-        (self.errors, self.overflowed) = (0, false);
+        (self.errors, self.memory, self.overflowed) = (0, 0, false);
         self.batch.statements.shrink_to_fit();
         std::mem::take(&mut self.batch)
     }

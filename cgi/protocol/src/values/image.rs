@@ -79,6 +79,10 @@ impl Image {
 }
 
 impl Argument for Image {
+    fn heap_bytes(&self) -> usize {
+        4 * self.cells().len()
+    }
+
     fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
         if !cursor.accept("size") {
             return Err(cursor.expected("an image: size WIDTH HEIGHT, then its colours"));

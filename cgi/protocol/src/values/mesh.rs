@@ -22,6 +22,10 @@ impl Mesh {
 }
 
 impl Argument for Mesh {
+    fn heap_bytes(&self) -> usize {
+        self.vertices.heap_bytes() + self.faces.heap_bytes() + self.normals.heap_bytes() + self.colors.heap_bytes()
+    }
+
     fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
         let mut mesh = Self::new(cursor.read::<Points>()?, Vec::new());
         if cursor.accept("faces") {
@@ -33,6 +37,7 @@ impl Argument for Mesh {
             }
             while cursor.at_number() {
                 mesh.faces.push(cursor.read()?);
+                check_list(size_of_val(&mesh.faces[..]))?;
             }
         }
         if cursor.accept("normals") {

@@ -17,7 +17,7 @@ pub(crate) mod view;
 mod prelude {
     pub(super) use std::fmt;
 
-    pub(super) use crate::codec::argument::Argument;
+    pub(super) use crate::codec::argument::{Argument, check_list};
     pub(super) use crate::codec::cursor::Cursor;
     pub(super) use crate::error::require;
     pub(super) use crate::*;

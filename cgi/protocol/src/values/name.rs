@@ -62,6 +62,10 @@ impl PartialEq<&str> for Name {
 }
 
 impl Argument for Name {
+    fn heap_bytes(&self) -> usize {
+        self.len()
+    }
+
     fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
         match cursor.peek() {
             Some(b'"') => cursor.string().map(Self::from),

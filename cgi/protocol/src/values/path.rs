@@ -187,13 +187,19 @@ impl From<&kurbo::BezPath> for Path {
 }
 
 impl Argument for Path {
+    fn heap_bytes(&self) -> usize {
+        self.steps.heap_bytes()
+    }
+
     fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
         let mut steps = Vec::new();
         while !cursor.at_end() {
             // A further point after `move` or `line` is another line.
             let continues = matches!(steps.last(), Some(Step::Move(_) | Step::Line(_))) && cursor.at_number();
             steps.push(if continues { Step::Line(cursor.read()?) } else { cursor.read()? });
+            check_list(size_of_val(&steps[..]))?;
         }
+        steps.shrink_to_fit();
         Ok(Self { steps })
     }
 
@@ -217,10 +223,17 @@ keywords! {
 pub struct Rings(pub Vec<Points>);
 
 impl Argument for Rings {
+    fn heap_bytes(&self) -> usize {
+        self.0.heap_bytes()
+    }
+
     fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
-        let mut rings = vec![cursor.read()?];
-        while cursor.accept("hole") {
-            rings.push(cursor.read()?);
+        let (mut rings, mut points) = (Vec::new(), 0);
+        while rings.is_empty() || cursor.accept("hole") {
+            let ring: Points = cursor.read()?;
+            points += ring.len().max(1);
+            Points::check_outline(points)?;
+            rings.push(ring);
         }
         Ok(Self(rings))
     }
@@ -234,6 +247,7 @@ impl Argument for Rings {
 
     fn check(&self) -> Result<(), Error> {
         require(!self.0.is_empty(), "needs a boundary")?;
+        Points::check_outline(self.0.iter().map(Points::len).sum())?;
         self.0.iter().try_for_each(|ring| ring.check().and(ring.at_least(3)))
     }
 }
@@ -259,6 +273,10 @@ impl From<Path> for Clip {
 }
 
 impl Argument for Clip {
+    fn heap_bytes(&self) -> usize {
+        self.0.heap_bytes()
+    }
+
     fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
         cursor.read().map(Self)
     }

@@ -152,6 +152,11 @@ impl Points {
         Err(Error::argument(format!("needs at least {count} points, and has {}", self.len())))
     }
 
+    pub(crate) fn check_outline(points: usize) -> Result<(), Error> {
+        let cause = || format!("an outline has at most {} points", limits::OUTLINE_POINTS);
+        if points <= limits::OUTLINE_POINTS { Ok(()) } else { Err(Error::new(ErrorCode::Limit, cause())) }
+    }
+
     pub(crate) fn in_groups_of(&self, count: usize) -> Result<(), Error> {
         if self.len().is_multiple_of(count) {
             return self.at_least(count);
@@ -166,6 +171,7 @@ impl Points {
         };
         let bytes = cursor.base64()?;
         require(bytes.len() % (width * dimensions) == 0, "the packed data does not hold a whole number of points")?;
+        check_list(size_of_val(self.coordinates()) + bytes.len() / width * 8)?;
         self.coordinates.reserve(bytes.len() / width);
         for point in bytes.chunks_exact(width * dimensions) {
             let mut numbers = [0.0; 3];
@@ -203,11 +209,16 @@ impl<P: Into<Point>, const N: usize> From<[P; N]> for Points {
 }
 
 impl Argument for Points {
+    fn heap_bytes(&self) -> usize {
+        self.coordinates.heap_bytes()
+    }
+
     fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
         let mut points = Self { coordinates: Vec::with_capacity(8), spatial: false };
         loop {
             if cursor.at_number() {
                 points.push(cursor.read()?);
+                check_list(size_of_val(points.coordinates()))?;
             } else if cursor.at_end() {
                 break;
             } else if !points.unpack(cursor)? {

@@ -58,6 +58,10 @@ shorthands! {
 }
 
 impl<T: Argument> Argument for Setting<T> {
+    fn heap_bytes(&self) -> usize {
+        if let Self::Value(value) = self { value.heap_bytes() } else { 0 }
+    }
+
     fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
         if cursor.accept("inherit") { Ok(Self::Inherit) } else { cursor.read().map(Self::Value) }
     }

@@ -1,0 +1,42 @@
+//! Counts the memory that a drawing takes, so that it can refuse to outgrow its limit.
+
+use segstation_protocol::limits::WORKSTATION_MEMORY;
+use segstation_protocol::{Error, ErrorCode, Image};
+
+use super::SegmentBuffer;
+use super::segment::Segment;
+
+/// A segment's entry, with its name and its places in the tables that find it.
+const SEGMENT_BYTES: usize = size_of::<Segment>() + 300;
+/// A command's entry in an index, with the room that building the index takes.
+pub(super) const INDEX_BYTES: usize = 80;
+/// A call's entry in its callee's list of callers.
+pub(super) const CALL_BYTES: usize = 100;
+
+pub(super) fn image_bytes(image: &Image) -> usize {
+    4 * image.cells().len()
+}
+
+pub(super) fn full() -> Error {
+    let cause =
+        format!("drawings and windows fill the {} MiB that they may take; delete some", WORKSTATION_MEMORY >> 20);
+    Error::new(ErrorCode::Limit, cause)
+}
+
+impl SegmentBuffer {
+    /// About the memory that the drawing takes, holes included.
+    pub fn bytes(&self) -> usize {
+        let segments = SEGMENT_BYTES * (self.segments.len() - self.vacant.len());
+        8 * self.heap.words.len() + segments + self.side_bytes + self.tables.pattern_bytes
+    }
+
+    /// Says how much of [`WORKSTATION_MEMORY`] is taken by other things.
+    pub fn set_bytes_elsewhere(&mut self, bytes: usize) {
+        self.bytes_elsewhere = bytes;
+    }
+
+    /// What would be left after taking this many bytes.
+    pub(super) fn room_after(&self, bytes: usize) -> Result<usize, Error> {
+        WORKSTATION_MEMORY.checked_sub(self.bytes() + self.bytes_elsewhere + bytes).ok_or_else(full)
+    }
+}
