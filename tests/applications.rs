@@ -82,7 +82,7 @@ fn a_dragged_node_is_followed_except_by_pins_and_alignments_hold() {
     assert!(at(&user, "b") == pinned && at(&user, "c").distance(follower) > 10.0);
     (0..100).for_each(|_| user.pump());
     user.click(at(&user, "a"));
-    user.input(Input::Hold(Modifiers { shift: true, ..Modifiers::default() }));
+    user.input(Input::Hold(Modifiers::SHIFT));
     user.click(at(&user, "c"));
     user.key("h");
     (0..100).for_each(|_| user.pump());

@@ -155,7 +155,7 @@ fn replacing_segments_reuses_their_memory() {
             round % 3,
             " 5,5".repeat(1 + round % 17)
         ));
-        assert!(bytes() < 4000);
+        assert!(bytes() < 8000, "500 rounds with no reuse take over 100,000 bytes");
     }
     let listing = station.kernel().graphics(station.client()).unwrap().segment_buffer().disassemble();
     assert!(

@@ -54,7 +54,7 @@ fn the_letter_a_is_built_dragged_saved_reopened_and_undone() {
     let dragged = user.app.sketch().clone();
     let reopened = Editor::new(Sketch::from_json(&sandbox.text("a.json")).unwrap(), None);
     let is_same = |a: &Sketch, b: &Sketch| {
-        a.objects.iter().zip(&b.objects).all(|(a, b)| {
+        a.objects().iter().zip(b.objects()).all(|(a, b)| {
             a.points.as_flattened().iter().zip(b.points.as_flattened()).all(|(a, b)| (a - b).abs() < 1e-6)
         })
     };

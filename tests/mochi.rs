@@ -33,8 +33,8 @@ fn narrowing_keeps_order_and_room_and_never_shrinks() {
             .collect();
         let sizes: Vec<[f64; 2]> =
             centers.iter().map(|_| [(); 2].map(|()| *[10.0, 30.0, 31.0, 400.0].choose(random).unwrap())).collect();
-        let cluster =
-            Cluster { grid: &Grid::new(&centers), sizes: &sizes, room: [600.0, 400.0], magnifies: seed % 4 == 0 };
+        let grid = Grid::new(&centers);
+        let cluster = Cluster::new(&grid, &sizes, [600.0, 400.0], seed % 4 == 0);
         let (rects, plain) = (narrowing(cluster), basic(cluster));
         for (a, rect) in rects.iter().enumerate() {
             assert!(

@@ -229,7 +229,7 @@ impl<A: Application> Driver<A> {
     /// Presses a key, written as in `enter` or `control+z`.
     pub(crate) fn key(&mut self, key: &str) {
         let name = key.strip_prefix("control+");
-        self.input(Input::Hold(Modifiers { control: name.is_some(), ..Modifiers::default() }));
+        self.input(Input::Hold(name.map_or(Modifiers::default(), |_| Modifiers::CONTROL)));
         self.input(Input::Key(name.unwrap_or(key).into()));
         self.input(Input::Hold(Modifiers::default()));
     }

@@ -32,12 +32,12 @@ fn corners(rect: Rect) -> (Point, Point) {
 fn status(view: &View) -> ViewStatus {
     let settings = &view.settings.requested;
     ViewStatus {
-        report: ViewReport {
-            name: view.name.clone(),
-            state: settings.state,
-            viewport: corners(settings.viewport),
-            window: corners(settings.shown_window()),
-        },
+        report: ViewReport::new(
+            view.name.clone(),
+            settings.state,
+            corners(settings.viewport),
+            corners(settings.shown_window()),
+        ),
         pixels: view.pixels,
         visible_rects: view.visible_rects.0.clone(),
         flags: view.last_flags.names(),
@@ -66,14 +66,14 @@ impl Cgi {
                         (self.buffer.attributes(name)?, self.buffer.segment_extent(name)?.corners());
                     let (visible, highlighted, detectable) =
                         (attributes.visible, attributes.highlighted, attributes.detectable);
-                    Reply::Segment(SegmentReport {
-                        name: name.clone(),
+                    Reply::Segment(SegmentReport::new(
+                        name.clone(),
                         visible,
                         highlighted,
                         detectable,
-                        priority: attributes.priority,
+                        attributes.priority,
                         bounds,
-                    })
+                    ))
                 }
                 Function::Inquire(Inquiry::TextExtent(text)) => {
                     let (low, high) =
@@ -101,7 +101,7 @@ impl Cgi {
         self.buffer.settle(&mut self.changes);
         let view = self.view_under(point)?;
         let picked = self.buffer.pick(&view.job(0), point.0)?;
-        Some(Hit { view: view.name.clone(), path: picked.path, pick_id: picked.pick_id })
+        Some(Hit::new(view.name.clone(), picked.path, picked.pick_id))
     }
 
     /// The view that shows at a point.

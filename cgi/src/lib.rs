@@ -93,6 +93,7 @@ impl Cgi {
     }
 
     /// Says how much of the workstation's memory other windows take. The drawing may grow into the rest.
+    #[doc(hidden)]
     pub fn set_bytes_elsewhere(&mut self, bytes: usize) {
         self.buffer.set_bytes_elsewhere(bytes);
     }
@@ -108,6 +109,7 @@ impl Cgi {
     }
 
     /// Changes the size as if the window had been opened with it, so that one unit of VDC is one pixel again.
+    #[doc(hidden)]
     pub fn reopen(&mut self, width: u32, height: u32) {
         let workstation =
             Workstation { background: self.workstation.requested.background, ..Workstation::new(width, height) };

@@ -15,6 +15,7 @@ fn moved(rect: Rect, by: Affine) -> Rect {
 
 impl Cgi {
     /// Pans and zooms a view so that its picture moves by a map of DC. It stops where f64 runs out, and says whether it moved.
+    #[doc(hidden)]
     pub fn move_picture(&mut self, view: &Name, motion: Affine) -> bool {
         let Ok(settings) = self.views.request(view) else { return false };
         let to_dc = settings.plane_to_dc(&self.workstation.current);
@@ -28,6 +29,7 @@ impl Cgi {
     }
 
     /// Moves or scales a view's viewport by a map of DC.
+    #[doc(hidden)]
     pub fn move_view(&mut self, view: &Name, motion: Affine) {
         let to_dc = self.workstation.current.vdc_to_dc();
         if let Ok(settings) = self.views.request(view) {
@@ -36,6 +38,7 @@ impl Cgi {
     }
 
     /// Turns a 3D view about the middle of the drawing, by angles in radians about its up and right axes.
+    #[doc(hidden)]
     pub fn orbit(&mut self, view: &Name, about_up: f64, about_right: f64) {
         let Ok(settings) = self.views.request(view) else { return };
         let orientation = &mut settings.viewing.orientation;
@@ -57,6 +60,7 @@ impl Cgi {
     }
 
     /// Opens a bordered view between two points of the window, which shows what `model` shows there.
+    #[doc(hidden)]
     pub fn open_view_like(&mut self, model: &Name, name: &Name, corner: Dc, opposite: Dc) {
         let Ok(model) = self.views.get(model).map(|view| view.settings.requested.clone()) else { return };
         let viewport = Rect::from_points(self.to_vdc(corner).0, self.to_vdc(opposite).0);
@@ -69,6 +73,7 @@ impl Cgi {
     }
 
     /// Puts a view on top, or at the bottom if it is there already.
+    #[doc(hidden)]
     pub fn raise_or_lower(&mut self, view: &Name) {
         let is_top = self.views.visible().next().is_some_and(|top| top.name == *view);
         _ = self.views.restack(view, if is_top { &Stacking::Bottom } else { &Stacking::Top });

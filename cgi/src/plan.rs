@@ -50,6 +50,7 @@ pub struct Plan {
 
 impl Plan {
     /// Adds a later plan.
+    #[doc(hidden)]
     pub fn append(&mut self, later: Self) {
         self.irg |= later.irg;
         let flags: Vec<_> = later.group_flags.into_iter().filter(|flag| !self.group_flags.contains(flag)).collect();

@@ -22,6 +22,7 @@ impl Cgi {
 
     /// An update that gives up on a view once `interrupted` says so, and leaves it half drawn and flagged for the next.
     /// It says whether it finished.
+    #[doc(hidden)]
     pub fn update_unless(&mut self, interrupted: &dyn Fn() -> bool) -> bool {
         let mut plan = self.plan();
         let (width, height) = self.workstation.current.size;

@@ -104,11 +104,6 @@ impl View {
     }
 
     pub(crate) fn job(&self, background: u32) -> Job<'_> {
-        Job {
-            camera: &self.camera,
-            viewport: self.pixels,
-            classes: &self.settings.current.classes,
-            background: Some(background),
-        }
+        Job::new(&self.camera, self.pixels, &self.settings.current.classes, Some(background))
     }
 }

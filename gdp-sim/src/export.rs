@@ -19,6 +19,7 @@ use crate::{Job, PixelRect, SegmentBuffer};
 ///
 /// It holds only `path`, solid `figure`, `text` and `cell_array`, with direct colours, scaled sizes and one clip at a time.
 /// What one segment drew is wrapped in a segment of that name, where the name is still free.
+#[doc(hidden)]
 pub struct Exporter {
     functions: Vec<Function>,
     /// From DC.

@@ -74,6 +74,7 @@ impl Framebuffer {
     }
 
     /// Blends the part of an image, with its top left at `x,y`, that falls in `clip`.
+    #[doc(hidden)]
     pub fn blend_image(&mut self, image: &Image, x: i32, y: i32, clip: PixelRect) {
         let place = PixelRect::new(0, 0, image.width() as i32, image.height() as i32).translate(x, y);
         self.rows_of(place.intersect(clip), |row, left, top| {

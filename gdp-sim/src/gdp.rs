@@ -18,6 +18,7 @@ const PARALLEL_PIXELS: u64 = 400_000;
 
 /// What to draw, and how it is seen.
 #[derive(Clone, Copy)]
+#[non_exhaustive]
 pub struct Job<'a> {
     /// The way from WC to DC.
     pub camera: &'a Camera,
@@ -27,6 +28,13 @@ pub struct Job<'a> {
     pub classes: &'a ClassFilter,
     /// The colour under them, as `0xRRGGBB`; `None` draws over what is there.
     pub background: Option<u32>,
+}
+
+impl<'a> Job<'a> {
+    /// A job with these fields.
+    pub fn new(camera: &'a Camera, viewport: PixelRect, classes: &'a ClassFilter, background: Option<u32>) -> Self {
+        Self { camera, viewport, classes, background }
+    }
 }
 
 /// The work that a job took.

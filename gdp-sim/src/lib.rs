@@ -13,7 +13,7 @@
 //!
 //! let mut pixels = Framebuffer::new(16, 16);
 //! let camera = Camera::flat(kurbo::Affine::IDENTITY);
-//! let job = Job { camera: &camera, viewport: pixels.bounds(), classes: &ClassFilter::All, background: Some(0xffffff) };
+//! let job = Job::new(&camera, pixels.bounds(), &ClassFilter::All, Some(0xffffff));
 //! Gdp::new(1).draw(&buffer, &job, &[PixelRect::new(0, 0, 16, 16)], &mut pixels, &|| false);
 //! assert_eq!((pixels.pixel(8, 8), pixels.pixel(0, 0)), (0, 0xffffff));
 //! ```

@@ -54,9 +54,8 @@ impl SegmentBuffer {
                 if touches.is_empty() {
                     continue;
                 }
-                let step = |frame: &interpret::Frame| PathStep {
-                    segment: self.segments[frame.segment as usize].name.clone(),
-                    call_id: frame.call_id,
+                let step = |frame: &interpret::Frame| {
+                    PathStep::new(self.segments[frame.segment as usize].name.clone(), frame.call_id)
                 };
                 let mut picked = Picked {
                     path: frame.chain().map(step).collect(),

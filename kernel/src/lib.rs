@@ -13,6 +13,7 @@
 
 mod client;
 mod console;
+mod desktop;
 mod display;
 mod input;
 mod kernel;
@@ -27,6 +28,7 @@ pub use display::{Display, DisplayError};
 pub use kernel::Kernel;
 pub use segstation_cgi::{Cgi, Plan, Repaint, RepaintKind};
 pub use segstation_gdp_sim::{Framebuffer, PixelRect};
+pub use segstation_protocol as protocol;
 pub use server::socket::{Listener, SocketError, default_socket};
 pub use server::{Server, Source};
 pub use write::Written;

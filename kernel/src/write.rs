@@ -67,7 +67,7 @@ impl Kernel {
                 self.graphics_run(client, &mut std::iter::from_fn(|| statements.next_if(is_graphics)));
                 continue;
             }
-            let Some(Statement { line, function }) = statements.next() else { break };
+            let Some(Statement { line, function, .. }) = statements.next() else { break };
             match function
                 .map_err(|error| *error)
                 .and_then(|function| function.check().map_err(|error| error.within(function.info())).map(|()| function))

@@ -8,6 +8,7 @@ use crate::{Client, ClientError};
 
 /// Whether an application goes on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Flow {
     /// It does.
     Continue,

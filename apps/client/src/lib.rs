@@ -24,3 +24,4 @@ pub use application::{Application, Flow, pump, run};
 pub use canvas::Canvas;
 pub use client::{Client, ClientError};
 pub use retained::Retained;
+pub use segstation_protocol as protocol;

@@ -18,6 +18,7 @@ pub mod chorus;
 mod comparator;
 mod constraint;
 mod expression;
+mod facade;
 pub mod geometry;
 mod hierarchy;
 mod intervals;

@@ -6,9 +6,9 @@ use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
 use crate::cassowary::Cassowary;
+use crate::facade::{Answer, Engine, facade};
 use crate::hierarchy::Hierarchy;
 use crate::linear::Linear;
-use crate::solver::{Answer, Engine, facade};
 use crate::{Comparison, Constraint, ConstraintId, SolveError, Solver, Variable};
 
 const TOLERANCE: f64 = 0.01;

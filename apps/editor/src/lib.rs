@@ -4,18 +4,20 @@
 //! use segstation_editor::{EXAMPLES, Sketch};
 //!
 //! let letter = Sketch::from_json(EXAMPLES[0].1)?;
-//! assert_eq!(letter.objects.len(), 3);
+//! assert_eq!(letter.objects().len(), 3);
 //! # Ok::<(), segstation_editor::SketchError>(())
 //! ```
 
 mod app;
+mod file;
 mod kinds;
 mod model;
 mod rules;
 mod sketch;
 
 pub use app::Editor;
-pub use sketch::{Object, Sketch, SketchError};
+pub use file::SketchError;
+pub use sketch::{Object, Sketch};
 
 /// Sketches by name.
 pub const EXAMPLES: [(&str, &str); 3] = [

@@ -1,22 +1,15 @@
-//! A sketch, and its file.
+//! A sketch: its objects, groups and rules.
 
 use kurbo::Point;
 use segstation_constraints::Strength;
-use segstation_protocol::text::json_hint;
 use serde::{Deserialize, Serialize};
 
+use crate::file::VERSION;
 use crate::kinds::{Kind, circle, kind};
 use crate::rules::{Need, RuleKind, rule_kind};
 
-const VERSION: u64 = 1;
-const ITEMS: usize = 50_000;
 /// Every coordinate is required to stay within this.
 pub(crate) const DOMAIN: f64 = 100_000.0;
-
-/// Why a file is not a sketch.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct SketchError(String);
 
 /// One thing that is drawn.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -83,11 +76,9 @@ impl Rule {
 
 /// Objects, their groups, and the constraints that are on.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Sketch {
     version: u64,
-    /// The objects, lowest first.
-    pub objects: Vec<Object>,
+    pub(crate) objects: Vec<Object>,
     #[serde(default)]
     pub(crate) groups: Vec<Vec<Part>>,
     #[serde(default)]
@@ -101,54 +92,9 @@ impl Default for Sketch {
 }
 
 impl Sketch {
-    /// Reads a file.
-    pub fn from_json(text: &str) -> Result<Self, SketchError> {
-        #[derive(Deserialize)]
-        struct Header {
-            version: Option<u64>,
-        }
-        let damaged = |cause: String| SketchError(format!("the sketch is damaged: {cause}"));
-        let unreadable =
-            |error: serde_json::Error| damaged(format!("{error}{}", json_hint(text, error.line(), error.column())));
-        let header: Header = serde_json::from_str(text).map_err(unreadable)?;
-        if let Some(version) = header.version.filter(|&version| version > VERSION) {
-            return Err(SketchError(format!(
-                "the sketch is of version {version}, and this program reads up to {VERSION}"
-            )));
-        }
-        let sketch: Self = serde_json::from_str(text).map_err(unreadable)?;
-        if sketch.objects.len().max(sketch.rules.len()) > ITEMS {
-            return Err(SketchError(format!("the sketch has more than {ITEMS} objects or rules")));
-        }
-        let is_sound = |object: &Object| {
-            kind(&object.kind).is_some_and(|kind| (kind.points)(Point::ZERO, Point::ZERO).len() == object.points.len())
-                && object.points.as_flattened().iter().all(|value| value.abs() <= DOMAIN)
-        };
-        let is_applicable = |rule: &Rule| {
-            rule.strength().is_some()
-                && rule_kind(&rule.kind).is_some_and(|kind| {
-                    sketch.fits(kind, &rule.on) && kind.parameter.is_some() == rule.parameter.is_some()
-                })
-        };
-        if let Some(number) = sketch.objects.iter().position(|object| !is_sound(object)) {
-            Err(damaged(format!("object {} has an unknown kind, or the wrong points", number + 1)))
-        } else if let Some(number) = sketch.rules.iter().position(|rule| !is_applicable(rule)) {
-            Err(damaged(format!("rule {} has an unknown kind or strength, or does not fit what it is on", number + 1)))
-        } else if sketch
-            .groups
-            .iter()
-            .flatten()
-            .any(|&part| !matches!(part, Part::Object(_)) || sketch.need(part).is_none())
-        {
-            Err(damaged("a group names an object that is not there".into()))
-        } else {
-            Ok(sketch)
-        }
-    }
-
-    /// Writes it.
-    pub fn to_json(&self) -> String {
-        serde_json::to_string_pretty(self).expect("a sketch is plain data") + "\n"
+    /// The objects, lowest first.
+    pub fn objects(&self) -> &[Object] {
+        &self.objects
     }
 
     /// What a part can serve as, if it exists.

@@ -9,6 +9,7 @@
 //! # Ok::<(), segstation_formats::FormatError>(())
 //! ```
 
+mod cad_views;
 mod cgm;
 mod detect;
 mod document;

@@ -53,6 +53,7 @@ impl GraphApp {
     }
 
     /// The centre of a node, in VDC.
+    #[doc(hidden)]
     pub fn locate(&self, name: &str) -> Option<Point> {
         Some(self.canvas.as_ref()?.to_vdc(self.center(self.graph.names().position(|own| own == name)?)))
     }

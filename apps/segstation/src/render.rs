@@ -59,7 +59,7 @@ pub(crate) fn export(kernel: &mut Kernel, client: ClientId, format: OutputFormat
         OutputFormat::Seg => export::script,
     };
     let functions = kernel.graphics(client).map(|graphics| graphics.picture()).transpose()?.unwrap_or_default();
-    save(path, &write(Page { width: pixels.width(), height: pixels.height(), functions: &functions }))
+    save(path, &write(Page::new(pixels.width(), pixels.height(), &functions)))
 }
 
 fn shaped(longer: u32, shape: kurbo::Size) -> (u32, u32) {

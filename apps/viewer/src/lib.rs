@@ -8,6 +8,7 @@
 //! # Ok::<(), segstation_client::ClientError>(())
 //! ```
 
+#[doc(hidden)]
 pub mod demo;
 mod load;
 mod views;
@@ -77,6 +78,7 @@ impl Viewer {
     }
 
     /// The middle of the button or layer switch with this text, in VDC.
+    #[doc(hidden)]
     pub fn locate(&self, text: &str) -> Option<kurbo::Point> {
         self.ui.locate(text)
     }

@@ -93,6 +93,7 @@ macro_rules! registers {
             }
 
             /// Copies some registers from `other`.
+            #[doc(hidden)]
             pub fn copy_from(&mut self, other: &Self, aspects: Aspects) {
                 $(if aspects.intersects(Aspects::$aspect) { self.$field.clone_from(&other.$field); })+
             }

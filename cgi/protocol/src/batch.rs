@@ -5,6 +5,7 @@ use crate::{Error, FRAME_END, FRAME_START, Function};
 
 /// A function where it stood in the input, or why it could not be read.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Statement {
     /// The line of the input, from 1; 0 where the input has no lines.
     pub line: u32,
@@ -12,8 +13,15 @@ pub struct Statement {
     pub function: Result<Function, Box<Error>>,
 }
 
+impl From<Function> for Statement {
+    fn from(function: Function) -> Self {
+        Self { line: 0, function: Ok(function) }
+    }
+}
+
 /// One write: functions that are applied together, before a single update.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Batch {
     /// Its functions and errors, in order.
     pub statements: Vec<Statement>,
@@ -55,7 +63,7 @@ impl Batch {
 
 impl Extend<Function> for Batch {
     fn extend<I: IntoIterator<Item = Function>>(&mut self, functions: I) {
-        self.statements.extend(functions.into_iter().map(|function| Statement { line: 0, function: Ok(function) }));
+        self.statements.extend(functions.into_iter().map(Statement::from));
     }
 }
 

@@ -51,6 +51,7 @@ impl Error {
 
     /// The same error, blamed on a function by name.
     #[must_use]
+    #[doc(hidden)]
     pub fn within(self, function: &'static FunctionInfo) -> Self {
         Self { cause: format!("{}: {}", function.name, self.cause), function: Some(function), ..self }
     }
@@ -66,6 +67,7 @@ pub(crate) fn require(holds: bool, cause: &str) -> Result<(), Error> {
 }
 
 /// The known word that is fewest edits from `word`, for "did you mean" hints.
+#[doc(hidden)]
 pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word: String = word.chars().take(40).flat_map(char::to_lowercase).collect();
     known.into_iter().min_by_key(|candidate| {

@@ -8,6 +8,7 @@ use crate::*;
 
 /// One segment on the way from a view down to a primitive.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct PathStep {
     /// Its name; empty for loose primitives.
     pub segment: Name,
@@ -15,8 +16,16 @@ pub struct PathStep {
     pub call_id: i32,
 }
 
+impl PathStep {
+    /// One with these fields.
+    pub fn new(segment: Name, call_id: i32) -> Self {
+        Self { segment, call_id }
+    }
+}
+
 /// The primitive that a pick found. Written `VIEW SEGMENT[/CALLED[:ID]…] PICK_ID`.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Hit {
     /// The view that showed it.
     pub view: Name,
@@ -27,6 +36,11 @@ pub struct Hit {
 }
 
 impl Hit {
+    /// One with these fields.
+    pub fn new(view: Name, path: Vec<PathStep>, pick_id: i32) -> Self {
+        Self { view, path, pick_id }
+    }
+
     /// The outermost segment.
     pub fn segment(&self) -> &str {
         self.path.first().map_or("", |step| &step.segment)
@@ -80,6 +94,7 @@ tagged! {
 
 /// A report from the mouse. From a press to its release, the view stays the one that was pressed.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Pointer {
     /// What happened.
     pub action: PointerAction,
@@ -96,8 +111,23 @@ pub struct Pointer {
 }
 record!(Pointer { action, view, world, vdc, modifiers, hit });
 
+impl Pointer {
+    /// One with these fields.
+    pub fn new(
+        action: PointerAction,
+        view: Name,
+        world: Point,
+        vdc: Point,
+        modifiers: Modifiers,
+        hit: Option<Box<Hit>>,
+    ) -> Self {
+        Self { action, view, world, vdc, modifiers, hit }
+    }
+}
+
 /// A key that was pressed.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Key {
     /// The character that it types, or a name such as `enter`, `escape`, `left` or `f1`.
     pub name: Name,
@@ -107,6 +137,11 @@ pub struct Key {
 record!(Key { name, modifiers });
 
 impl Key {
+    /// One with these fields.
+    pub fn new(name: Name, modifiers: Modifiers) -> Self {
+        Self { name, modifiers }
+    }
+
     /// The character that it types, unless it is a named key or a shortcut.
     pub fn character(&self) -> Option<char> {
         let mut characters = self.name.chars();

@@ -33,6 +33,8 @@ pub use declare::{FunctionInfo, Group};
 pub use error::{Error, ErrorCode, nearest};
 pub use event::{Event, Hit, Key, PathStep, Pointer, PointerAction};
 pub use function::{Draw, FUNCTIONS, Function};
+/// The geometry library that these types convert to and from.
+pub use kurbo;
 pub use reply::{Reply, SegmentReport, ViewReport};
 pub use values::color::Color;
 pub use values::image::Image;

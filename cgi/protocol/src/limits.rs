@@ -5,7 +5,7 @@ pub const BATCH_BYTES: usize = 256 << 20;
 /// Bytes of memory that the functions of one batch, one file of pictures or one export take.
 pub const BATCH_MEMORY: usize = 512 << 20;
 /// Bytes of memory that one list of points, steps or colours takes.
-pub const LIST_MEMORY: usize = 384 << 20;
+pub(crate) const LIST_MEMORY: usize = 384 << 20;
 /// Points of one polygon or Bézier curve, which is drawn whole.
 pub const OUTLINE_POINTS: usize = 4 << 20;
 /// Bytes of memory that the drawings and pixels of a workstation take.
@@ -31,6 +31,7 @@ pub const WINDOW_SIDE: u32 = 8192;
 
 /// Makes room for `more` items. A long list grows by an eighth, as doubling would ask for twice its limit.
 #[inline]
+#[doc(hidden)]
 pub fn reserve<T>(list: &mut Vec<T>, more: usize) {
     if list.len() + more > list.capacity() {
         let is_long = size_of_val(&list[..]) > 16 << 20;

@@ -8,6 +8,7 @@ use crate::*;
 
 /// The settings of a view.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct ViewReport {
     /// Its name.
     pub name: Name,
@@ -20,8 +21,16 @@ pub struct ViewReport {
 }
 record!(ViewReport { name, state, viewport, window });
 
+impl ViewReport {
+    /// One with these fields.
+    pub fn new(name: Name, state: ViewState, viewport: (Point, Point), window: (Point, Point)) -> Self {
+        Self { name, state, viewport, window }
+    }
+}
+
 /// The settings of a segment.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct SegmentReport {
     /// Its name.
     pub name: Name,
@@ -37,6 +46,20 @@ pub struct SegmentReport {
     pub bounds: Option<(Point, Point)>,
 }
 record!(SegmentReport { name, visible, highlighted, detectable, priority, bounds });
+
+impl SegmentReport {
+    /// One with these fields.
+    pub fn new(
+        name: Name,
+        visible: bool,
+        highlighted: bool,
+        detectable: bool,
+        priority: f64,
+        bounds: Option<(Point, Point)>,
+    ) -> Self {
+        Self { name, visible, highlighted, detectable, priority, bounds }
+    }
+}
 
 tagged! {
     /// An answer, an error or an event. Its `Display` form is one unframed line of printable ASCII.

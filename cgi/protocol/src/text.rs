@@ -20,6 +20,7 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
 }
 
 /// Whether a file that starts like this is UTF-16.
+#[doc(hidden)]
 pub fn is_utf16(start: &[u8]) -> bool {
     utf16(start).is_some()
 }
@@ -58,6 +59,7 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 }
 
 /// Names a character that word processors put in place of the plain one, and says what to type.
+#[doc(hidden)]
 pub fn lookalike(character: char) -> Option<&'static str> {
     match character {
         '“' | '”' | '„' | '‘' | '’' | '«' | '»' => Some("a curly quote; use a straight \""),
@@ -68,6 +70,7 @@ pub fn lookalike(character: char) -> Option<&'static str> {
 }
 
 /// What to add to a JSON reader's message, if a word processor or a locale explains the fault at this place.
+#[doc(hidden)]
 pub fn json_hint(text: &str, line: usize, column: usize) -> String {
     let line = text.lines().nth(line.saturating_sub(1)).unwrap_or_default().as_bytes();
     let near = &line[column.saturating_sub(8).min(line.len())..line.len().min(column + 3)];

@@ -31,6 +31,7 @@ impl SegmentBuffer {
     }
 
     /// Says how much of [`WORKSTATION_MEMORY`] is taken by other things.
+    #[doc(hidden)]
     pub fn set_bytes_elsewhere(&mut self, bytes: usize) {
         self.bytes_elsewhere = bytes;
     }

@@ -132,11 +132,13 @@ impl SegmentBuffer {
     }
 
     /// A colour as opaque `0xRRGGBB`, from the colour table if it is an index.
+    #[doc(hidden)]
     pub fn opaque_color(&self, color: Color) -> u32 {
         self.tables.color(color) & 0xff_ffff
     }
 
     /// What a primitive made with `pen` would be drawn with, outside any call.
+    #[doc(hidden)]
     pub fn resolve(&self, pen: &Pen) -> Attributes {
         pen.style.resolve(Aspects::ALL, &DEFAULTS, &self.tables).into_owned()
     }

@@ -96,6 +96,7 @@ impl PixelRect {
     }
 
     /// What is left around `hole`: up to four rectangles that do not overlap.
+    #[doc(hidden)]
     pub fn around_hole(self, hole: Self) -> impl Iterator<Item = Self> {
         let hole = self.intersect(hole);
         let parts = if hole.is_empty() {

@@ -2,6 +2,7 @@
 
 mod area;
 mod clipping;
+mod dash;
 pub(crate) mod glyphs;
 pub(crate) mod hatch;
 pub(crate) mod markers;

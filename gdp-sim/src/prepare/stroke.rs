@@ -3,6 +3,7 @@
 use kurbo::{BezPath, Cap, Join, Shape, StrokeOpts};
 use segstation_protocol::{LineCap, LineJoin, LineType};
 
+use super::dash::Dasher;
 use super::marks::{Kind, fixed, pixels_around};
 use super::outline::{Flattener, Outline, TOLERANCE};
 use super::{Pass, Preparer, Primitive, Stroke, mark};
@@ -15,8 +16,6 @@ use crate::geometry::space::{Space, Vertex};
 const HAIRLINE: f64 = 1.0 + 1e-6;
 /// Lines in one hairline mark, so that a band can skip most of a long one.
 const LINES_A_MARK: usize = 32;
-/// Past this many dashes, the rest of a primitive is drawn solid.
-const MOST_DASHES: f64 = 200_000.0;
 
 impl Stroke<'_> {
     /// A line thinner than a pixel is drawn paler, but never vanishes. Width 0 is the thinnest full line.
@@ -30,52 +29,6 @@ impl Stroke<'_> {
 
     fn reach(&self) -> f64 {
         self.width * stroke_reach(self.join, self.miter_limit, false)
-    }
-}
-
-struct Dasher {
-    lengths: Vec<f64>,
-    period: f64,
-    offset: f64,
-    /// How far into the pattern the pen is.
-    phase: f64,
-    budget: f64,
-}
-
-impl Dasher {
-    fn new(stroke: &Stroke) -> Option<Self> {
-        let (offset, lengths) = stroke.pattern.dashes(stroke.width, stroke.scale)?;
-        let period: f64 = lengths.iter().sum();
-        (period.is_finite() && period >= lengths.len() as f64 / 2.0).then_some(Self {
-            lengths,
-            period,
-            offset,
-            phase: 0.0,
-            budget: MOST_DASHES,
-        })
-    }
-
-    fn skip(&mut self, length: f64) {
-        self.phase = Some((self.phase + length) % self.period).filter(|phase| phase.is_finite()).unwrap_or(0.0);
-    }
-
-    /// Calls `draw` with the start and end of each dash in the next `length` pixels, as shares of it.
-    fn walk(&mut self, length: f64, mut draw: impl FnMut(f64, f64)) {
-        self.budget -= length / self.period * self.lengths.len() as f64 / 2.0;
-        if self.budget < 0.0 || !length.is_normal() {
-            return draw(0.0, 1.0);
-        }
-        let mut start = -self.phase;
-        for pair in self.lengths.chunks_exact(2).cycle() {
-            if start >= length {
-                break;
-            }
-            if start + pair[0] > 0.0 || start >= 0.0 {
-                draw(start.max(0.0) / length, ((start + pair[0]) / length).min(1.0));
-            }
-            start += pair[0] + pair[1];
-        }
-        self.skip(length);
     }
 }
 
@@ -183,7 +136,7 @@ impl Preparer<'_> {
                 .position(|vertex| !is_inside(vertex))
                 .filter(|_| is_closed && dasher.is_none())
                 .unwrap_or(0);
-            dasher.iter_mut().for_each(|dasher| dasher.phase = dasher.offset.rem_euclid(dasher.period));
+            dasher.iter_mut().for_each(Dasher::restart);
             for (from, to) in lines(piece, is_closed).skip(turn).chain(lines(piece, is_closed).take(turn)) {
                 match (clip_line(&planes, from, to), &mut dasher) {
                     (None, None) => {}

@@ -31,7 +31,7 @@ const PAN_STEP: f64 = 60.0;
 
 impl Kernel {
     pub(super) fn key(&mut self, name: Name) {
-        let key = Key { name, modifiers: self.seat.modifiers };
+        let key = Key::new(name, self.seat.modifiers);
         let is_for_kernel = key.modifiers.alt || matches!(&*key.name, "f1" | "f2" | "f12") || self.seat.shows_help;
         if let Some(id) = self.seat.focus.filter(|_| !is_for_kernel)
             && (self.device_key(id, &key) || self.deliver(id, InputKind::Key, &Event::Key(key.clone())))
@@ -154,7 +154,7 @@ impl Kernel {
             }
             _ => return None,
         };
-        function.map(|function| cgi.apply(&mut Session::default(), Statement { line: 0, function: Ok(function) }));
+        function.map(|function| cgi.apply(&mut Session::default(), function.into()));
         self.view_changed(id, name);
         self.damage_all();
         Some(())

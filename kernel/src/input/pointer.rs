@@ -30,14 +30,8 @@ impl Kernel {
         let (at, cgi) = (window.to_dc(pointer), &mut window.cgi);
         let view = view.cloned().or_else(|| cgi.view_at(at).map(|view| view.report.name)).unwrap_or_default();
         let vdc = cgi.to_vdc(at).0.into();
-        Some(Pointer {
-            action,
-            world: cgi.to_world(&view, at).unwrap_or(vdc),
-            view,
-            vdc,
-            modifiers,
-            hit: cgi.pick(at).map(Box::new),
-        })
+        let world = cgi.to_world(&view, at).unwrap_or(vdc);
+        Some(Pointer::new(action, view, world, vdc, modifiers, cgi.pick(at).map(Box::new)))
     }
 
     fn report_pointer(&mut self, window: WindowId, view: Option<&Name>, action: PointerAction) {

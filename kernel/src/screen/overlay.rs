@@ -62,12 +62,8 @@ impl Overlay {
         let clip = clip.intersect(target.bounds());
         if !clip.is_empty() && self.buffer.bytes() > 0 {
             self.buffer.settle(&mut Changes::default());
-            let job = Job {
-                camera: &Camera::flat(Affine::FLIP_Y),
-                viewport: target.bounds(),
-                classes: &ClassFilter::All,
-                background: None,
-            };
+            let camera = Camera::flat(Affine::FLIP_Y);
+            let job = Job::new(&camera, target.bounds(), &ClassFilter::All, None);
             gdp.draw(&self.buffer, &job, &[clip], target, &|| false);
         }
     }

@@ -16,6 +16,7 @@ type Spot = (Name, (usize, usize));
 
 /// What the widgets made of an event.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Response<M> {
     /// It was not for them.
     Ignored,

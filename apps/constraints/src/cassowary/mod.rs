@@ -8,9 +8,9 @@ mod tableau;
 use rustc_hash::FxHashMap;
 
 use self::tableau::{Cost, FREE, Symbol, Tableau};
+use crate::facade::{Answer, Engine};
 use crate::hierarchy::Hierarchy;
 use crate::linear::Linear;
-use crate::solver::{Answer, Engine};
 use crate::{Comparison, Constraint, ConstraintId, SolveError, Variable};
 
 #[derive(Clone, Copy)]

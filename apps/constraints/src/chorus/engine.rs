@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::Chorus;
 use super::part::Part;
+use crate::facade::{Answer, Engine};
 use crate::hierarchy::Hierarchy;
-use crate::solver::{Answer, Engine};
 use crate::{Comparison, Constraint, ConstraintId, Relation, SolveError, Variable};
 
 /// A larger conflict is named whole, not narrowed down.

@@ -103,7 +103,7 @@ impl Default for Chorus {
 impl Chorus {
     /// An empty solver.
     pub fn create(self) -> Box<dyn Solver> {
-        crate::solver::facade(engine::ChorusEngine::new(self))
+        crate::facade::facade(engine::ChorusEngine::new(self))
     }
 }
 

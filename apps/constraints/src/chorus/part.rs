@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Chorus, Problem, Term, genetic, total};
 use crate::expression::Node;
+use crate::facade::Answer;
 use crate::hierarchy::Hierarchy;
 use crate::linear::Linear;
-use crate::solver::Answer;
 use crate::{Comparison, Constraint, ConstraintId, Expression, Strength, Variable};
 
 /// The global search costs the cube of the unknowns, so a larger part only gets nudged.

@@ -8,9 +8,9 @@ use std::collections::{BTreeMap, VecDeque};
 
 use self::regions::{LinearRegion, cyclic_regions};
 use self::set::{Set, slack};
+use crate::facade::{Answer, Engine};
 use crate::hierarchy::Hierarchy;
 use crate::propagation::isolate;
-use crate::solver::{Answer, Engine};
 use crate::{Comparison, Constraint, ConstraintId, Derivation, Expression, Relation, SolveError, Variable};
 
 const UNDECIDED: SolveError = SolveError::TooHard("intervals cannot decide them; chorus can");

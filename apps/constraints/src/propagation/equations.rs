@@ -6,8 +6,8 @@ use nalgebra::{DMatrix, DVector};
 
 use super::{Method, Network, Plan, Planner};
 use crate::expression::{Binary, Node, Unary};
+use crate::facade::{Answer, Engine};
 use crate::hierarchy::Hierarchy;
-use crate::solver::{Answer, Engine};
 use crate::{Comparison, Constraint, ConstraintId, Derivation, Expression, Relation, SolveError, Variable};
 
 /// The value of `variable` that makes an expression zero; of two, the one on the side where it is now.

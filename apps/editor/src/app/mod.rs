@@ -91,11 +91,13 @@ impl Editor {
     }
 
     /// The middle of the widget with this text, in VDC.
+    #[doc(hidden)]
     pub fn locate(&self, text: &str) -> Option<Point> {
         self.ui.locate(text)
     }
 
     /// Where a point of an object is, in VDC.
+    #[doc(hidden)]
     pub fn point(&self, object: usize, point: usize) -> Option<Point> {
         Some(self.canvases.first()?.to_vdc(self.sketch.objects.get(object)?.point(point)))
     }

@@ -4,6 +4,7 @@ mod attributes;
 mod binary;
 mod clear_text;
 mod curves;
+mod descriptors;
 pub(crate) mod element;
 mod interpreter;
 mod lettering;

@@ -15,6 +15,7 @@ pub use self::svg::svg;
 
 /// A flat picture: `path`, `figure`, `text` and `cell_array`, where one unit is one pixel and y is up.
 #[derive(Clone, Copy)]
+#[non_exhaustive]
 pub struct Page<'a> {
     /// Its width in pixels.
     pub width: u32,
@@ -22,6 +23,13 @@ pub struct Page<'a> {
     pub height: u32,
     /// What it holds.
     pub functions: &'a [Function],
+}
+
+impl<'a> Page<'a> {
+    /// A page with these fields.
+    pub fn new(width: u32, height: u32, functions: &'a [Function]) -> Self {
+        Self { width, height, functions }
+    }
 }
 
 /// One thing on a page.

@@ -61,11 +61,13 @@ impl Mochi {
     }
 
     /// The middle of the widget with this text, in VDC.
+    #[doc(hidden)]
     pub fn locate(&self, text: &str) -> Option<Point> {
         self.ui.locate(text)
     }
 
     /// The place of the first node with this name, in VDC.
+    #[doc(hidden)]
     pub fn node_rect(&self, name: &str) -> Option<Rect> {
         let (rect, canvas) = (self.shown.iter().find(|node| *node.name == *name)?.rect, self.canvas.as_ref()?);
         Some(Rect::from_points(canvas.to_vdc(flipped(rect.origin())), canvas.to_vdc(Point::new(rect.x1, -rect.y1))))

@@ -43,6 +43,7 @@ fn exit(rect: Rect, towards: Vec2) -> Point {
 }
 
 /// Draws nodes, where `pixel` is the size of a pixel in their units.
+#[doc(hidden)]
 pub fn draw_nodes(out: &mut Vec<Function>, nodes: &[Placed], pixel: f64) {
     let depths = depths(nodes, pixel);
     let shown = || {

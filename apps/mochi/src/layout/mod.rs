@@ -9,6 +9,7 @@ pub use self::grid::Grid;
 
 /// A cluster to lay out. Index 0 of each pair is x, and 1 is y.
 #[derive(Clone, Copy)]
+#[non_exhaustive]
 pub struct Cluster<'a> {
     /// Its children's grid points.
     pub grid: &'a Grid,
@@ -18,6 +19,13 @@ pub struct Cluster<'a> {
     pub room: [f64; 2],
     /// Whether spare room enlarges them.
     pub magnifies: bool,
+}
+
+impl<'a> Cluster<'a> {
+    /// A cluster with these fields.
+    pub fn new(grid: &'a Grid, sizes: &'a [[f64; 2]], room: [f64; 2], magnifies: bool) -> Self {
+        Self { grid, sizes, room, magnifies }
+    }
 }
 
 /// A rule that gives each child a rectangle within the room.

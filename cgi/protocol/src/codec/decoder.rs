@@ -33,6 +33,7 @@ pub trait Decode: Send {
 }
 
 /// A terminal emulator that may claim bytes outside frames, as a Tektronix does.
+#[doc(hidden)]
 pub trait Emulator: Send {
     /// Takes bytes, and appends those that are not its own to `text`.
     fn feed(&mut self, bytes: &[u8], text: &mut Vec<u8>);
@@ -112,6 +113,7 @@ impl Decoder {
 
     /// Offers the bytes outside frames to `emulator` first.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_emulator(mut self, emulator: impl Emulator + 'static) -> Self {
         self.content.emulator = Some(Box::new(emulator));
         self

@@ -70,6 +70,7 @@ impl Image {
     }
 
     /// Refuses a size past the limit, before anything is allocated for it.
+    #[doc(hidden)]
     pub fn check_size(width: u32, height: u32) -> Result<usize, Error> {
         require(width > 0 && height > 0, "an image needs at least one cell")?;
         let cells = usize::try_from(u64::from(width) * u64::from(height)).ok();

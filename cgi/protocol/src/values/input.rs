@@ -32,10 +32,18 @@ keywords! {
 /// The modifier keys that are down. Written `none`, or joined as in `shift+control`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[allow(missing_docs)]
+#[non_exhaustive]
 pub struct Modifiers {
     pub shift: bool,
     pub control: bool,
     pub alt: bool,
+}
+
+impl Modifiers {
+    /// Shift alone.
+    pub const SHIFT: Self = Self { shift: true, control: false, alt: false };
+    /// Control alone.
+    pub const CONTROL: Self = Self { shift: false, control: true, alt: false };
 }
 
 impl Argument for Modifiers {

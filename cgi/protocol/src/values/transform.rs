@@ -8,6 +8,7 @@ pub struct Transform {
 }
 
 /// The sine and cosine of an angle, exact at quarter turns.
+#[doc(hidden)]
 pub fn sin_cos_degrees(degrees: f64) -> (f64, f64) {
     match degrees.rem_euclid(360.0) {
         90.0 => (1.0, 0.0),
@@ -27,7 +28,7 @@ impl Transform {
     }
 
     /// Where a direction goes.
-    pub fn apply_to_vector(&self, vector: Point) -> Point {
+    pub(crate) fn apply_to_vector(&self, vector: Point) -> Point {
         self.combine([vector.x, vector.y, vector.z, 0.0]).into()
     }
 

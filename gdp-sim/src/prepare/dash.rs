@@ -1,0 +1,56 @@
+//! Follows a dash pattern along a line, skipping what cannot be seen at no cost.
+
+use super::Stroke;
+
+/// Past this many dashes, the rest of a primitive is drawn solid.
+const MOST_DASHES: f64 = 200_000.0;
+
+pub(super) struct Dasher {
+    lengths: Vec<f64>,
+    period: f64,
+    offset: f64,
+    /// How far into the pattern the pen is.
+    phase: f64,
+    budget: f64,
+}
+
+impl Dasher {
+    pub(super) fn new(stroke: &Stroke) -> Option<Self> {
+        let (offset, lengths) = stroke.pattern.dashes(stroke.width, stroke.scale)?;
+        let period: f64 = lengths.iter().sum();
+        (period.is_finite() && period >= lengths.len() as f64 / 2.0).then_some(Self {
+            lengths,
+            period,
+            offset,
+            phase: 0.0,
+            budget: MOST_DASHES,
+        })
+    }
+
+    pub(super) fn restart(&mut self) {
+        self.phase = self.offset.rem_euclid(self.period);
+    }
+
+    pub(super) fn skip(&mut self, length: f64) {
+        self.phase = Some((self.phase + length) % self.period).filter(|phase| phase.is_finite()).unwrap_or(0.0);
+    }
+
+    /// Calls `draw` with the start and end of each dash in the next `length` pixels, as shares of it.
+    pub(super) fn walk(&mut self, length: f64, mut draw: impl FnMut(f64, f64)) {
+        self.budget -= length / self.period * self.lengths.len() as f64 / 2.0;
+        if self.budget < 0.0 || !length.is_normal() {
+            return draw(0.0, 1.0);
+        }
+        let mut start = -self.phase;
+        for pair in self.lengths.chunks_exact(2).cycle() {
+            if start >= length {
+                break;
+            }
+            if start + pair[0] > 0.0 || start >= 0.0 {
+                draw(start.max(0.0) / length, ((start + pair[0]) / length).min(1.0));
+            }
+            start += pair[0] + pair[1];
+        }
+        self.skip(length);
+    }
+}
