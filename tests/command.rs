@@ -53,6 +53,20 @@ fn statuses_tell_errors_from_wrong_calls() {
 }
 
 #[test]
+fn every_command_has_an_example_and_completions() {
+    let sandbox = Sandbox::new();
+    let (help, completions) = (sandbox.ok("segstation --help"), sandbox.ok("segstation completions bash"));
+    let listed = help.split_once("Commands:\n").unwrap().1.lines().map_while(|line| line.split_whitespace().next());
+    let commands: Vec<&str> = listed.filter(|&command| command != "help").collect();
+    assert!(commands.len() >= 12 && sandbox.ok("segstation --version").contains(env!("CARGO_PKG_VERSION")));
+    for command in commands {
+        let help = sandbox.ok(&format!("segstation {command} --help"));
+        let examples = help.split_once("Example").unwrap().1;
+        assert!(examples.contains(&format!("segstation {command} ")) && completions.contains(command), "{command}");
+    }
+}
+
+#[test]
 fn with_no_display_the_picture_is_saved() {
     let sandbox = Sandbox::new();
     let ran = sandbox.run_with("segstation", format!("{SCRIPT}sync a").as_bytes());

@@ -4,15 +4,19 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use kurbo::Rect;
-use segstation_protocol::{Aspects, Attributes, Clip, Transform};
+use segstation_protocol::{Aspects, Attributes, Clip, LineType, Size, Transform};
 
 use crate::buffer::command::{Command, Opcode};
+use crate::buffer::segment::Segment;
 use crate::buffer::style::DEFAULTS;
 use crate::geometry::space::Space;
+use crate::prepare::dash::MOST_DASHES;
 use crate::{Extent, Job, PixelRect, SegmentBuffer};
 
 /// A wave ends at this weight, which bounds the memory that its marks take.
 const WAVE_WEIGHT: usize = 6_000_000;
+/// A command of up to this many words has few points.
+const SHORT_WORDS: usize = 32;
 
 /// One activation of a segment.
 pub(crate) struct Frame {
@@ -118,6 +122,29 @@ pub(crate) fn run(
     consume(&interpreter.wave)
 }
 
+/// About how many marks and edges a primitive makes.
+#[inline]
+fn weight(command: Command, segment: &Segment, footprint: Rect) -> usize {
+    let (words, reach) =
+        (command.header.words as usize, ((footprint.width() + footprint.height()).min(8000.0) / 8.0) as usize);
+    if words <= SHORT_WORDS {
+        return words + reach;
+    }
+    let (style, aspects) = (&segment.styles[command.header.style as usize], command.opcode().aspects().0);
+    let (pattern, width) = match command.opcode() {
+        Opcode::Polyline | Opcode::Lines | Opcode::Path => (&style.values.line_type, style.values.line_width),
+        Opcode::Polygon | Opcode::Figure if style.values.edge_visibility => {
+            (&style.values.edge_type, style.values.edge_width)
+        }
+        _ => return words + reach,
+    };
+    // Each line may cross the whole footprint in dashes, and a wide one has several edges.
+    let is_dashed =
+        *pattern != LineType::Solid || style.is_indirect(aspects.intersection(Aspects::LINE_TYPE | Aspects::EDGE_TYPE));
+    let dashes = if is_dashed { (words * reach).min(2 * MOST_DASHES as usize) } else { 0 };
+    (words + reach + dashes) * if matches!(width, Size::Pixels(..=1.0)) { 1 } else { 4 }
+}
+
 impl Interpreter<'_> {
     /// Runs until the segment returns, calls another, or fills the wave.
     fn resume(&mut self, mut activation: Activation) {
@@ -148,8 +175,7 @@ impl Interpreter<'_> {
                 self.wave.frames.len() as u32 - 1
             });
             self.wave.items.push((segment.block.start + offset, number));
-            self.wave.weight +=
-                command.header.words as usize + ((footprint.width() + footprint.height()).min(8000.0) / 8.0) as usize;
+            self.wave.weight += weight(command, segment, footprint);
         }
         self.stack.push(activation);
     }

@@ -1,12 +1,12 @@
 //! The JSON form of a sketch.
 
 use kurbo::Point;
-use segstation_protocol::text::json_hint;
+use segstation_protocol::text::explain_json;
 use serde::Deserialize;
 
 use crate::kinds::kind;
 use crate::rules::rule_kind;
-use crate::sketch::{DOMAIN, Object, Part, Rule, Sketch};
+use crate::sketch::{DOMAIN, Part, Sketch};
 
 pub(crate) const VERSION: u64 = 1;
 const ITEMS: usize = 50_000;
@@ -21,44 +21,56 @@ impl Sketch {
     pub fn from_json(text: &str) -> Result<Self, SketchError> {
         #[derive(Deserialize)]
         struct Header {
+            #[serde(alias = "VERSION")]
             version: Option<u64>,
         }
         let damaged = |cause: String| SketchError(format!("the sketch is damaged: {cause}"));
         let unreadable =
-            |error: serde_json::Error| damaged(format!("{error}{}", json_hint(text, error.line(), error.column())));
+            |error: serde_json::Error| damaged(explain_json(&error.to_string(), text, error.line(), error.column()));
         let header: Header = serde_json::from_str(text).map_err(unreadable)?;
         if let Some(version) = header.version.filter(|&version| version > VERSION) {
             return Err(SketchError(format!(
                 "the sketch is of version {version}, and this program reads up to {VERSION}"
             )));
         }
-        let sketch: Self = serde_json::from_str(text).map_err(unreadable)?;
+        let mut sketch: Self = serde_json::from_str(text).map_err(unreadable)?;
         if sketch.objects.len().max(sketch.rules.len()) > ITEMS {
             return Err(SketchError(format!("the sketch has more than {ITEMS} objects or rules")));
         }
-        let is_sound = |object: &Object| {
-            kind(&object.kind).is_some_and(|kind| (kind.points)(Point::ZERO, Point::ZERO).len() == object.points.len())
-                && object.points.as_flattened().iter().all(|value| value.abs() <= DOMAIN)
-        };
-        let is_applicable = |rule: &Rule| {
-            rule.strength().is_some()
-                && rule_kind(&rule.kind).is_some_and(|kind| {
-                    sketch.fits(kind, &rule.on) && kind.parameter.is_some() == rule.parameter.is_some()
-                })
-        };
-        if let Some(number) = sketch.objects.iter().position(|object| !is_sound(object)) {
-            Err(damaged(format!("object {} has an unknown kind, or the wrong points", number + 1)))
-        } else if let Some(number) = sketch.rules.iter().position(|rule| !is_applicable(rule)) {
-            Err(damaged(format!("rule {} has an unknown kind or strength, or does not fit what it is on", number + 1)))
-        } else if sketch
-            .groups
-            .iter()
-            .flatten()
-            .any(|&part| !matches!(part, Part::Object(_)) || sketch.need(part).is_none())
-        {
-            Err(damaged("a group names an object that is not there".into()))
+        sketch.check().map(|()| sketch).map_err(damaged)
+    }
+
+    /// Also puts each name in its usual case.
+    fn check(&mut self) -> Result<(), String> {
+        for (object, number) in self.objects.iter_mut().zip(1..) {
+            let name = &object.kind;
+            let kind = kind(name).ok_or_else(|| format!("object {number} has the unknown kind `{name:.40}`"))?;
+            let points = (kind.points)(Point::ZERO, Point::ZERO).len();
+            if object.points.len() != points || object.points.as_flattened().iter().any(|value| value.abs() > DOMAIN) {
+                return Err(format!("object {number}, a {}, needs {points} points within ±{DOMAIN}", kind.name));
+            }
+            object.kind = kind.name.into();
+        }
+        for number in 1..=self.rules.len() {
+            let rule = &mut self.rules[number - 1];
+            let name = &rule.kind;
+            let kind = rule_kind(name).ok_or_else(|| format!("rule {number} has the unknown kind `{name:.40}`"))?;
+            (rule.kind, rule.strength) = (kind.name.into(), rule.strength.to_lowercase());
+            let rule = &self.rules[number - 1];
+            if rule.strength().is_none() {
+                return Err(format!("rule {number} has the unknown strength `{:.40}`", rule.strength));
+            } else if kind.parameter.is_some() != rule.parameter.is_some() {
+                let count = if kind.parameter.is_some() { "a" } else { "no" };
+                return Err(format!("rule {number}, {}, takes {count} parameter", kind.name));
+            } else if !self.fits(kind, &rule.on) {
+                return Err(format!("rule {number}, {}, does not fit what it is on", kind.name));
+            }
+        }
+        let is_object = |&part: &Part| matches!(part, Part::Object(_)) && self.need(part).is_some();
+        if self.groups.iter().flatten().all(is_object) {
+            Ok(())
         } else {
-            Ok(sketch)
+            Err("a group names an object that is not there".into())
         }
     }
 

@@ -80,5 +80,5 @@ rules! {
 }
 
 pub(crate) fn rule_kind(name: &str) -> Option<&'static RuleKind> {
-    RULES.iter().chain(KINDS.iter().flat_map(|kind| kind.options)).find(|rule| rule.name == name)
+    RULES.iter().chain(KINDS.iter().flat_map(|kind| kind.options)).find(|rule| rule.name.eq_ignore_ascii_case(name))
 }

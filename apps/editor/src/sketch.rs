@@ -16,8 +16,10 @@ pub(crate) const DOMAIN: f64 = 100_000.0;
 #[non_exhaustive]
 pub struct Object {
     /// The name of its kind.
+    #[serde(alias = "KIND")]
     pub kind: String,
     /// Its points, A first, with y up.
+    #[serde(alias = "POINTS")]
     pub points: Vec<[f64; 2]>,
 }
 
@@ -39,8 +41,11 @@ impl Object {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Part {
+    #[serde(alias = "POINT")]
     Point(usize, usize),
+    #[serde(alias = "SIDE")]
     Side(usize, usize),
+    #[serde(alias = "OBJECT")]
     Object(usize),
 }
 
@@ -57,10 +62,13 @@ impl Part {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Rule {
+    #[serde(alias = "KIND")]
     pub(crate) kind: String,
+    #[serde(alias = "ON")]
     pub(crate) on: Vec<Part>,
+    #[serde(alias = "STRENGTH")]
     pub(crate) strength: String,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none", alias = "PARAMETER")]
     pub(crate) parameter: Option<f64>,
 }
 
@@ -77,11 +85,13 @@ impl Rule {
 /// Objects, their groups, and the constraints that are on.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Sketch {
+    #[serde(alias = "VERSION")]
     version: u64,
+    #[serde(alias = "OBJECTS")]
     pub(crate) objects: Vec<Object>,
-    #[serde(default)]
+    #[serde(default, alias = "GROUPS")]
     pub(crate) groups: Vec<Vec<Part>>,
-    #[serde(default)]
+    #[serde(default, alias = "RULES")]
     pub(crate) rules: Vec<Rule>,
 }
 

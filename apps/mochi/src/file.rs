@@ -7,6 +7,7 @@ use crate::layout::RULES;
 use crate::node::Node;
 
 const VERSION: u64 = 1;
+const NODES: usize = 250_000;
 pub(crate) const DEPTH: usize = 48;
 
 /// Why a sheet cannot be read, or an edit made.
@@ -31,7 +32,7 @@ fn check(node: &Node, path: &str, depth: usize) -> Result<(), SheetError> {
         return fault(format!("two of its children are named {}", twin.name));
     } else if let Some(end) = node.links.iter().flatten().find(|end| !names.contains(end)) {
         return fault(format!("a link names {end}, which is not one of its children"));
-    } else if node.rule.as_deref().is_some_and(|name| RULES.iter().all(|rule| rule.0 != name)) {
+    } else if node.rule.as_deref().is_some_and(|name| RULES.iter().all(|rule| !rule.0.eq_ignore_ascii_case(name))) {
         return fault("its rule must be narrowing, basic or list".into());
     }
     node.children.iter().try_for_each(|child| {
@@ -58,8 +59,12 @@ fn name_before(text: &str, error: &serde_json::Error) -> Option<String> {
 impl Sheet {
     /// Reads a sheet.
     pub fn from_json(text: &str) -> Result<Self, SheetError> {
+        if text.matches("\"name\"").chain(text.matches("\"NAME\"")).count() > NODES {
+            return Err(SheetError(format!("the sheet has more than {NODES} nodes")));
+        }
         #[derive(serde::Deserialize)]
         struct Header {
+            #[serde(alias = "VERSION")]
             version: Option<u64>,
         }
         if let Some(version) = serde_json::from_str(text)
@@ -74,11 +79,8 @@ impl Sheet {
         let root: Node = serde_json::from_str(text).map_err(|error| {
             let cause =
                 error.to_string().replace("recursion limit exceeded", &format!("it nests more than {DEPTH} deep"));
-            let hint = segstation_protocol::text::json_hint(text, error.line(), error.column());
-            SheetError(
-                name_before(text, &error)
-                    .map_or(format!("{cause}{hint}"), |name| format!("near node {name}: {cause}{hint}")),
-            )
+            let cause = segstation_protocol::text::explain_json(&cause, text, error.line(), error.column());
+            SheetError(name_before(text, &error).map_or(cause.clone(), |name| format!("near node {name}: {cause}")))
         })?;
         check(&root, &root.name, 1).map(|()| Self::new(root))
     }

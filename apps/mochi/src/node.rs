@@ -16,26 +16,27 @@ pub struct NodeId(pub(crate) u32);
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Node {
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none", alias = "VERSION")]
     pub(crate) version: Option<u64>,
+    #[serde(alias = "NAME")]
     pub(crate) name: Arc<str>,
-    #[serde(default)]
+    #[serde(default, alias = "CENTER")]
     pub(crate) center: [f64; 2],
-    #[serde(default)]
+    #[serde(default, alias = "SIZE")]
     pub(crate) size: [f64; 2],
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not", alias = "MAGNIFY")]
     pub(crate) magnify: bool,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none", alias = "RULE")]
     pub(crate) rule: Option<String>,
     /// The sizes that it has had, oldest first, and those that a redo goes on to, last first.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty", alias = "EARLIER")]
     pub(crate) earlier: Vec<[f64; 2]>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty", alias = "LATER")]
     pub(crate) later: Vec<[f64; 2]>,
     /// From one child to another, by name.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty", alias = "LINKS")]
     pub(crate) links: Vec<[Arc<str>; 2]>,
-    #[serde(default)]
+    #[serde(default, alias = "CHILDREN")]
     pub(crate) children: Vec<Node>,
     /// What other programs wrote here is kept.
     #[serde(flatten)]
@@ -69,7 +70,11 @@ impl Node {
             .grid
             .get_or_insert_with(|| Grid::new(&self.children.iter().map(|child| child.center).collect::<Vec<_>>()));
         let sizes: Vec<[f64; 2]> = self.children.iter().map(|child| child.size).collect();
-        let named = RULES.iter().find(|rule| Some(rule.0) == self.rule.as_deref()).unwrap_or(&RULES[0]).1;
+        let named = RULES
+            .iter()
+            .find(|rule| self.rule.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(rule.0)))
+            .unwrap_or(&RULES[0])
+            .1;
         let ([width, height], rule) = (self.size, self.own_rule.unwrap_or(named));
         let rects = rule(Cluster {
             grid,

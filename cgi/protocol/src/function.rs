@@ -109,7 +109,7 @@ functions! {
         /// Chooses the entry of the pattern table for the pattern style.
         PatternIndex pattern_index "N" (pattern: Setting<i32>) where pattern.each(index);
         /// Places the pattern: a pixel a cell, or a tile with an origin, a width vector and a height vector.
-        PatternSize pattern_size "pixels|tile P WIDTH HEIGHT" (size: Setting<PatternSize>);
+        PatternSize pattern_size "pixels|tile P P P" (size: Setting<PatternSize>);
         /// Sets the colours of the gradient style.
         FillGradient fill_gradient "GRADIENT" (gradient: Setting<std::sync::Arc<Gradient>>);
         /// Takes the interior style, colour, hatch and pattern from a bundle.

@@ -69,16 +69,17 @@ pub fn lookalike(character: char) -> Option<&'static str> {
     }
 }
 
-/// What to add to a JSON reader's message, if a word processor or a locale explains the fault at this place.
+/// A JSON reader's message, with more said where a word processor or a locale explains the fault.
 #[doc(hidden)]
-pub fn json_hint(text: &str, line: usize, column: usize) -> String {
+pub fn explain_json(message: &str, text: &str, line: usize, column: usize) -> String {
     let line = text.lines().nth(line.saturating_sub(1)).unwrap_or_default().as_bytes();
     let near = &line[column.saturating_sub(8).min(line.len())..line.len().min(column + 3)];
-    let has_comma = near.windows(3).any(|three| matches!(three, [b'0'..=b'9', b',', b'0'..=b'9']));
+    let is_surplus = ["trailing characters", "key must be"].iter().any(|start| message.starts_with(start));
+    let has_comma = is_surplus && near.windows(3).any(|three| matches!(three, [b'0'..=b'9', b',', b'0'..=b'9']));
     match String::from_utf8_lossy(near).chars().find_map(lookalike) {
-        Some(advice) => format!("; found {advice}"),
-        None if has_comma => "; a number takes a decimal point, not a decimal comma".into(),
-        None => String::new(),
+        Some(advice) => format!("{message}; found {advice}"),
+        None if has_comma => format!("{message}; a number takes a decimal point, not a decimal comma"),
+        None => message.into(),
     }
 }
 

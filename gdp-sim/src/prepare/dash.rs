@@ -3,7 +3,7 @@
 use super::Stroke;
 
 /// Past this many dashes, the rest of a primitive is drawn solid.
-const MOST_DASHES: f64 = 200_000.0;
+pub(crate) const MOST_DASHES: f64 = 200_000.0;
 
 pub(super) struct Dasher {
     lengths: Vec<f64>,

@@ -2,7 +2,7 @@
 
 mod area;
 mod clipping;
-mod dash;
+pub(crate) mod dash;
 pub(crate) mod glyphs;
 pub(crate) mod hatch;
 pub(crate) mod markers;

@@ -16,6 +16,8 @@ use crate::geometry::space::{Space, Vertex};
 const HAIRLINE: f64 = 1.0 + 1e-6;
 /// Lines in one hairline mark, so that a band can skip most of a long one.
 const LINES_A_MARK: usize = 32;
+/// The most points of a polyline that are widened at once, as each takes about 500 bytes.
+const WIDENED_POINTS: usize = 1 << 17;
 
 impl Stroke<'_> {
     /// A line thinner than a pixel is drawn paler, but never vanishes. Width 0 is the thinnest full line.
@@ -46,6 +48,9 @@ impl Preparer<'_> {
         }
         let focus = self.focus;
         let is_flat = stroke.width <= HAIRLINE && command.header.dimensions == 2 && !self.job.camera.is_3d;
+        if stroke.width > HAIRLINE && command.header.count as usize > WIDENED_POINTS {
+            return self.long_wide_polyline(primitive, &stroke, outline);
+        }
         outline.clear();
         runs::search(
             command,
@@ -60,6 +65,22 @@ impl Preparer<'_> {
         );
         if !outline.vertices.is_empty() {
             self.stroke(outline, &stroke);
+        }
+    }
+
+    /// Widens it in stretches that share one line. They start at fixed points, so that the damage cannot move a seam.
+    fn long_wide_polyline(&mut self, primitive: &Primitive, stroke: &Stroke, outline: &mut Outline) {
+        let (command, space, focus, mut visible) = (primitive.command, primitive.space, self.focus, Vec::new());
+        runs::search(command, |extent| focus.sees(space, extent), |run| visible.push(run));
+        for start in (0..command.header.count as usize).step_by(WIDENED_POINTS) {
+            outline.clear();
+            let parts = visible.iter().map(|run| run.start.max(start)..run.end.min(start + WIDENED_POINTS + 2));
+            for part in parts.filter(|part| part.len() > 1) {
+                outline.add_piece(command.points_in(part).map(|point| space.vertex(point)), false);
+            }
+            if !outline.vertices.is_empty() {
+                self.stroke(outline, stroke);
+            }
         }
     }
 

@@ -1,5 +1,7 @@
 use super::SourceError;
 
+const TOKENS: usize = 1_000_000;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Token<'a> {
     Name(&'a str),
@@ -45,6 +47,9 @@ pub(super) fn tokens(text: &str, line: usize) -> Result<Vec<(Token<'_>, usize)>,
             '−' | '–' => return Err(fault("found a typographic dash; use a plain -".into())),
             other => return Err(fault(format!("the character {} is not expected here", other.escape_debug()))),
         };
+        if tokens.len() > TOKENS {
+            return Err(fault(format!("the line has more than {TOKENS} names, numbers and operators")));
+        }
         tokens.extend(token.map(|token| (token, column)));
         (column, rest) = (column + rest[..length].chars().count(), &rest[length..]);
     }

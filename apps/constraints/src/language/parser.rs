@@ -28,12 +28,9 @@ pub(super) fn parse(text: &str) -> Parsed<Program> {
         if parser.peek() != Token::End {
             parser.statement()?;
         }
-        match parser.peek() {
-            Token::End => {}
-            Token::Symbol(",") => {
-                return Err(parser.fault("found a comma; a number takes a decimal point, not a decimal comma"));
-            }
-            _ => return Err(parser.expected("the end of the line")),
+        parser.refuse_comma()?;
+        if parser.peek() != Token::End {
+            return Err(parser.expected("the end of the line"));
         }
     }
     if !matches!(parser.program.statements.last(), Some((_, Statement::Solve))) {
@@ -60,6 +57,13 @@ impl<'a> Parser<'a> {
             Token::Number(number) => format!("expected {what}, found {number}"),
             Token::End => format!("expected {what}, found the end of the line"),
         })
+    }
+
+    fn refuse_comma(&self) -> Parsed<()> {
+        if self.peek() == Token::Symbol(",") {
+            return Err(self.fault("found a comma; a number takes a decimal point, not a decimal comma"));
+        }
+        Ok(())
     }
 
     fn accept(&mut self, wanted: &str) -> bool {
@@ -204,8 +208,9 @@ impl<'a> Parser<'a> {
         if self.tokens[self.next] == (Token::Symbol("("), column + strength.keyword().len()) {
             self.next += 1;
             let fault = self.fault("a weight must be above zero");
-            weight = Some(self.constant()?).filter(|weight| *weight > 0.0).ok_or(fault)?;
-            self.expect(")")?;
+            weight = self.constant()?;
+            self.refuse_comma().and_then(|()| self.expect(")"))?;
+            (weight > 0.0).then_some(()).ok_or(fault)?;
         }
         Ok(self.relation()?.with_strength(strength).with_weight(weight))
     }
@@ -228,10 +233,7 @@ impl<'a> Parser<'a> {
                 Some("=") => Ok(left.equals(self.sum()?)),
                 Some("<=") => Ok(left.at_most(self.sum()?)),
                 Some(_) => Ok(left.at_least(self.sum()?)),
-                None if self.peek() == Token::Symbol(",") => {
-                    Err(self.fault("found a comma; a number takes a decimal point, not a decimal comma"))
-                }
-                None => Err(self.expected("`=`, `<=` or `>=`")),
+                None => self.refuse_comma().and(Err(self.expected("`=`, `<=` or `>=`"))),
             };
         };
         let constraint = match kind {

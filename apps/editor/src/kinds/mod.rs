@@ -29,7 +29,7 @@ pub(crate) static KINDS: [&Kind; 6] =
     [&point::KIND, &line::KIND, &quadrilateral::KIND, &line_with_point::KIND, &triangle::KIND, &circle::KIND];
 
 pub(crate) fn kind(name: &str) -> Option<&'static Kind> {
-    KINDS.into_iter().find(|kind| kind.name == name)
+    KINDS.into_iter().find(|kind| kind.name.eq_ignore_ascii_case(name))
 }
 
 const PLAIN: Kind =

@@ -55,7 +55,7 @@ pub(super) fn tokens(text: &str) -> Result<Vec<(Token, usize)>, DotError> {
             ('<', _) => html(rest)
                 .map(|(length, token)| (length, Some(token)))
                 .ok_or_else(|| fault("an HTML label is not closed"))?,
-            ('“' | '”', _) => return Err(fault("found a curly quote; use a straight \"")),
+            ('“' | '”' | '„' | '‘' | '’', _) => return Err(fault("found a curly quote; use a straight \"")),
             ('-' | '.' | '0'..='9', _) => bare(span(1, |character| character.is_ascii_digit() || character == '.')),
             _ if first.is_ascii_alphabetic() || first == '_' || !first.is_ascii() => {
                 bare(span(0, |c| c.is_ascii_alphanumeric() || c == '_' || !(c.is_ascii() || c.is_whitespace())))

@@ -90,6 +90,12 @@ struct Parser {
     strict_edges: FxHashMap<(usize, usize), usize>,
 }
 
+/// The attributes whose value is one number.
+const NUMBERS: [&str; 5] = ["len", "width", "height", "fontsize", "penwidth"];
+
+/// Those whose value is keywords.
+const KEYWORDS: [&str; 5] = ["shape", "style", "dir", "arrowhead", "arrowtail"];
+
 /// The default attributes of nodes and of edges.
 type Defaults = [Attributes; 2];
 
@@ -136,14 +142,18 @@ impl Parser {
         let mut all = FxHashMap::default();
         while self.accept("[") {
             while !self.accept("]") {
-                let key = self.identifier()?.0;
-                if key.starts_with(|first: char| first.is_ascii_digit()) && !self.is_at("=") {
+                let key = self.identifier()?.0.to_lowercase();
+                let value = if self.accept("=") { Some(self.identifier()?) } else { None };
+                let has_comma = match &value {
+                    Some((value, _)) => NUMBERS.contains(&&*key) && value.contains(','),
+                    None => key.starts_with(|first: char| first.is_ascii_digit()),
+                };
+                if has_comma {
                     return Err(self.fault("a number takes a decimal point, not a decimal comma".into()));
                 }
-                all.insert(
-                    key.to_lowercase(),
-                    if self.accept("=") { self.identifier()? } else { ("true".into(), false) },
-                );
+                let (value, is_html) = value.unwrap_or(("true".into(), false));
+                let value = if KEYWORDS.contains(&&*key) { value.to_lowercase() } else { value };
+                all.insert(key, (value, is_html));
                 _ = self.accept(",") || self.accept(";");
             }
         }
@@ -167,7 +177,7 @@ impl Parser {
                 self.accept("=");
                 let value = self.identifier()?;
                 if depth == 0 {
-                    Arc::make_mut(&mut self.graph.attributes.0).insert(key, value);
+                    Arc::make_mut(&mut self.graph.attributes.0).insert(key.to_lowercase(), value);
                 }
             } else if !self.accept(";") {
                 members.extend(self.chain(&defaults, depth)?);

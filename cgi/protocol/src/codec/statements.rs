@@ -71,6 +71,8 @@ impl StatementReader {
 
     fn push(&mut self, statement: Statement) {
         self.memory += match &statement.function {
+            // A question is kept until the update, and then its reply is.
+            Ok(function) if function.info().group == Group::Questions => 8 * function.memory(),
             Ok(function) => function.memory(),
             Err(error) => size_of::<(Statement, Error)>() + error.cause.capacity(),
         };
