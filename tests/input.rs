@@ -106,3 +106,11 @@ fn clients_that_share_a_window_keep_their_own_attributes() {
     assert_eq!((count(&first.screen(), RED), count(&first.screen(), BLUE), first.pixel(50, 50)), (200, 100, 0x00ff00));
     assert_eq!(first.replies(), ["picked main a 0"]);
 }
+
+#[test]
+fn a_new_window_that_can_fit_on_the_screen_does() {
+    let station = TestStation::from(segstation_kernel::Kernel::headless(300, 200, 1).with_window_size(250, 150));
+    (0..6).for_each(|number| _ = station.batch(&format!("window w{number}")));
+    station.batch("fill_color red; rectangle 240,0 250,10");
+    assert_eq!(count(station.kernel().screen(), RED), 100);
+}

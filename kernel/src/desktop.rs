@@ -33,7 +33,10 @@ impl Kernel {
         }
         let (width, height) = self.window_size;
         let step = TITLE_HEIGHT * (self.windows.len() as i32 % 12);
-        let placement = PixelRect::new(0, 0, width, height).translate(1 + step, TITLE_HEIGHT + step);
+        // A window that can fit on the screen does.
+        let (screen, cascaded) = (self.screen.bounds(), |room: i32| if room < 0 { step } else { step.min(room) });
+        let (x, y) = (cascaded(screen.x1 - width - 2), cascaded(screen.y1 - height - TITLE_HEIGHT - 1));
+        let placement = PixelRect::new(0, 0, width, height).translate(1 + x, TITLE_HEIGHT + y);
         self.check_pixels(placement.area())?;
         self.issued += 1;
         let id = WindowId(self.issued);

@@ -11,10 +11,16 @@ use segstation_viewer::demo;
 use crate::live::Station;
 
 pub(crate) const SCREEN: (u32, u32) = (1360, 900);
+const TITLE: i32 = 24;
 
+/// A window whose place and size are given for [`SCREEN`], and scaled to the real one.
 fn window(station: &Station, title: &str, (x, y): (i32, i32), (width, height): (i32, i32)) -> Result<Client> {
     let mut client = Client::new(station.server.connect(title));
-    client.window_size(width, height).window_position(x, y).wait()?;
+    let screen = station.server.visit(|kernel| kernel.screen().bounds())?;
+    let (across, down) = (|x| x * screen.x1 / SCREEN.0 as i32, |y| y * screen.y1 / SCREEN.1 as i32);
+    // The title bar above each window keeps its height.
+    let top = down(y - TITLE) + TITLE;
+    client.window_size(across(width).max(1), (down(y + height) - top).max(1)).window_position(across(x), top).wait()?;
     Ok(client)
 }
 

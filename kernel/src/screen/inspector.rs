@@ -13,6 +13,19 @@ const KINDS: [(RepaintKind, &str, Color); 3] = [
     (RepaintKind::Immediate, "immediate", Color::hex(0xfacc15)),
 ];
 
+/// A line broken at blanks, with its later parts indented.
+fn wrapped(line: &str, columns: usize) -> Vec<String> {
+    let (mut parts, mut part) = (Vec::new(), String::new());
+    for word in line.split_inclusive(' ') {
+        if part.chars().count() + word.trim_end().chars().count() > columns && !part.trim().is_empty() {
+            parts.push(std::mem::replace(&mut part, "    ".into()));
+        }
+        part += word;
+    }
+    parts.push(part);
+    parts
+}
+
 pub(super) fn draw(window: &Window, with_panel: bool, overlay: &mut Overlay) {
     let (plan, views, contents) = (&window.last_plan, window.cgi.views(), window.contents);
     let on_screen = |rect: &PixelRect| rect.translate(contents.x0, contents.y0);
@@ -59,6 +72,11 @@ pub(super) fn draw(window: &Window, with_panel: bool, overlay: &mut Overlay) {
         ));
     }
     if with_panel {
+        let columns = ((contents.width() - 36) * 100 / Overlay::width("mono", &"0".repeat(100))).max(20) as usize;
+        let lines: Vec<(Color, String)> = lines
+            .iter()
+            .flat_map(|(color, line)| wrapped(line, columns).into_iter().map(|part| (*color, part)))
+            .collect();
         let width = lines.iter().map(|(_, line)| Overlay::width("mono", line)).max().unwrap_or(0);
         let panel =
             PixelRect::new(0, -16 * lines.len() as i32 - 14, width + 20, 0).translate(contents.x0 + 8, contents.y1 - 8);
@@ -67,5 +85,13 @@ pub(super) fn draw(window: &Window, with_panel: bool, overlay: &mut Overlay) {
             .iter()
             .zip((panel.y0 + 15..).step_by(16))
             .for_each(|((color, line), y)| overlay.label(panel.x0 + 10, y, "mono", *color, line));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_long_line_is_wrapped_at_blanks() {
+        assert_eq!(super::wrapped("main view_window view_state", 16), ["main view_window ", "    view_state"]);
     }
 }
