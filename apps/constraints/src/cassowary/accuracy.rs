@@ -3,12 +3,16 @@
 //! A row is an identity, so it must hold wherever the variables are. Each symbol has its value at one arbitrary point,
 //! and what a row misses by there is its real error. Whole factors never err, so most layouts are never rebuilt.
 
-use super::tableau::{FREE, Symbol, Tableau};
+use super::tableau::{Entry, FREE, Symbol, Tableau};
 
 /// A row that misses by this share of its size is worn. It is well under what counts as cancelling.
 const WORN: f64 = 1e-14;
 /// One that misses by this much gives a wrong answer.
 const BROKEN: f64 = 1e-10;
+/// The share of a large value that a small one may be off by, when it is worked out from that.
+const ROUNDING: f64 = 1e-13;
+/// A variable whose row is this large may be wrong although the row holds.
+const ILL_CONDITIONED: f64 = 1e4;
 /// Solves between two recomputations of the values.
 const REFRESH: usize = 256;
 const ATTEMPTS: usize = 4;
@@ -38,10 +42,29 @@ impl Tableau {
         })
     }
 
-    pub(super) fn error(&self, basic: Symbol) -> f64 {
+    /// Notes how far a variable's new row can be trusted.
+    pub(super) fn examine(&mut self, variable: Symbol) {
+        let (error, size) = self.error_and_size(variable);
+        self.variables_error = self.variables_error.max(error);
+        self.is_in_doubt |= size > ILL_CONDITIONED;
+    }
+
+    fn error(&self, basic: Symbol) -> f64 {
+        self.error_and_size(basic).0
+    }
+
+    fn error_and_size(&self, basic: Symbol) -> (f64, f64) {
         let entry = &self.entries[basic as usize];
         let sum = self.probe(entry.row.as_deref().unwrap_or_default());
-        (sum.value - entry.probe.value).abs() / (sum.size + entry.probe.size + f64::MIN_POSITIVE)
+        ((sum.value - entry.probe.value).abs() / (sum.size + entry.probe.size + f64::MIN_POSITIVE), sum.size)
+    }
+
+    /// Whether a basic symbol misses its target by no more than the rounding of its row's values.
+    pub(super) fn is_nearly_at_target(&self, basic: Symbol) -> bool {
+        let entry = &self.entries[basic as usize];
+        let row = entry.row.as_deref().unwrap_or_default();
+        let size: f64 = row.iter().map(|&(term, factor)| (self.value(term) * factor).abs()).sum();
+        (self.sum(row) - entry.target).abs() <= 1e-9 + ROUNDING * size
     }
 
     /// Rebuilds the tableau if a row that is about to be relied on is worn, and says whether it did.
@@ -62,13 +85,13 @@ impl Tableau {
         }
     }
 
-    /// Whether the variables' rows hold, and the constraints that have moved have the values that those give them.
-    fn is_consistent(&self) -> bool {
+    /// Whether the variables' rows hold, and the constraints that may be off have the values that those give them.
+    fn is_consistent(&self, rounding: f64) -> bool {
         self.variables_error < BROKEN
             && self.moved.iter().map(|&symbol| &self.entries[symbol as usize]).all(|entry| {
                 let parts = entry.terms.iter().flatten().map(|&(term, factor)| self.value(term) * factor);
                 let (sum, size) = parts.fold((0.0, 0.0), |(sum, size), part| (sum + part, size + part.abs()));
-                entry.terms.is_none() || (sum - entry.value).abs() <= 1e-8 + 1e-11 * size
+                entry.terms.is_none() || (sum - entry.value).abs() <= 1e-8 + 1e-11 * size + rounding * entry.probe.size
             })
     }
 
@@ -80,7 +103,9 @@ impl Tableau {
             self.refresh();
         }
         (0..ATTEMPTS).any(|attempt| {
+            let mut rounding = 0.0;
             if attempt > 0 {
+                rounding = ROUNDING * self.entries.iter().fold(0.0, |largest, entry| entry.value.abs().max(largest));
                 self.rebuild();
                 self.optimise();
             }
@@ -88,7 +113,9 @@ impl Tableau {
             self.optimise();
             self.settle();
             self.strays.retain(|&symbol| self.entries[symbol as usize].stray_side().is_some());
-            is_feasible && self.strays.is_empty() && self.is_consistent()
+            let is_sound = is_feasible && self.strays.is_empty() && self.is_consistent(rounding);
+            self.is_in_doubt &= !is_sound;
+            is_sound
         })
     }
 
@@ -127,7 +154,7 @@ impl Tableau {
             self.error_when_new = self.error_when_new.max(self.error(symbol));
         }
         self.candidates.extend(symbols.filter(|&symbol| self.entries[symbol as usize].descent().is_some()));
-        self.rebuilt_at = self.pivots;
+        (self.rebuilt_at, self.is_in_doubt) = (self.pivots, true);
     }
 
     fn expand_constraint(&mut self, symbol: Symbol) -> Vec<(Symbol, f64)> {

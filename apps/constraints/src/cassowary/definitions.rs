@@ -113,7 +113,7 @@ impl Tableau {
             }
             self.set_value(variable, self.sum(&row));
             self.entry(variable).row = Some(row);
-            self.variables_error = self.variables_error.max(self.error(variable));
+            self.examine(variable);
         }
     }
 

@@ -160,6 +160,7 @@ impl Tableau {
                     undo.push((symbol, old_side, None));
                     self.recount(symbol, stray_side);
                 }
+                _ if self.is_nearly_at_target(symbol) => self.set_value(symbol, entry.target),
                 _ => {
                     let conflict = row.iter().map(|term| term.0).chain([symbol]).collect();
                     self.strays.insert(symbol);

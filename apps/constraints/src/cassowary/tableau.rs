@@ -87,6 +87,8 @@ pub(crate) struct Tableau {
     pub(super) error_when_new: f64,
     /// The worst error of a variable's row since then.
     pub(super) variables_error: f64,
+    /// Whether the next answer must be checked against every constraint, and not only those that moved.
+    pub(super) is_in_doubt: bool,
     pub(super) solves: usize,
     /// The terms of all rows. Once they have passed the limit the tableau is useless, and does no more work.
     pub(super) size: usize,
