@@ -87,12 +87,14 @@ impl Tableau {
 
     /// Whether the variables' rows hold, and the constraints that may be off have the values that those give them.
     fn is_consistent(&self, rounding: f64) -> bool {
+        let holds = |entry: &Entry| {
+            let parts = entry.terms.iter().flatten().map(|&(term, factor)| self.value(term) * factor);
+            let (sum, size) = parts.fold((0.0, 0.0), |(sum, size), part| (sum + part, size + part.abs()));
+            entry.terms.is_none() || (sum - entry.value).abs() <= 1e-8 + 1e-11 * size + rounding * entry.probe.size
+        };
+        let moved = || self.moved.iter().map(|&symbol| &self.entries[symbol as usize]);
         self.variables_error < BROKEN
-            && self.moved.iter().map(|&symbol| &self.entries[symbol as usize]).all(|entry| {
-                let parts = entry.terms.iter().flatten().map(|&(term, factor)| self.value(term) * factor);
-                let (sum, size) = parts.fold((0.0, 0.0), |(sum, size), part| (sum + part, size + part.abs()));
-                entry.terms.is_none() || (sum - entry.value).abs() <= 1e-8 + 1e-11 * size + rounding * entry.probe.size
-            })
+            && if self.is_in_doubt { self.entries.iter().all(holds) } else { moved().all(holds) }
     }
 
     /// Ends a solve: makes the answer optimal, and checks it against the constraints as they were given.
@@ -105,7 +107,8 @@ impl Tableau {
         (0..ATTEMPTS).any(|attempt| {
             let mut rounding = 0.0;
             if attempt > 0 {
-                rounding = ROUNDING * self.entries.iter().fold(0.0, |largest, entry| entry.value.abs().max(largest));
+                let variables = self.entries.iter().filter(|entry| entry.is_variable);
+                rounding = ROUNDING * variables.fold(0.0, |largest, entry| entry.value.abs().max(largest));
                 self.rebuild();
                 self.optimise();
             }
@@ -126,7 +129,7 @@ impl Tableau {
         self.settle();
         self.size = 0;
         for entry in &mut self.entries {
-            (entry.row, entry.gradient) = (None, FREE);
+            (entry.row, entry.gradient, entry.gradient_parts) = (None, FREE, FREE);
             entry.column.clear();
             entry.mentions.clear();
         }

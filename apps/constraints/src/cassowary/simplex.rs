@@ -43,7 +43,7 @@ impl Tableau {
             return Ok(symbol);
         }
         self.restore().map(|()| symbol).map_err(|mut conflict| {
-            self.drop_row(symbol);
+            self.remove(symbol);
             conflict.retain(|&other| other != symbol);
             conflict
         })

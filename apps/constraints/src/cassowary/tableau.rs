@@ -40,12 +40,23 @@ pub(super) struct Entry {
     pub(super) probe: Probe,
     /// How the cost of all the basic symbols changes with a non-basic one.
     pub(super) gradient: Cost,
+    /// The largest parts that went into it. What is left of them after cancelling is only rounding.
+    pub(super) gradient_parts: Cost,
     is_moved: bool,
 }
 
 impl Entry {
     pub(super) fn is_free(&self) -> bool {
         self.costs == [Some(FREE); 2]
+    }
+
+    fn add_to_gradient(&mut self, part: Cost) {
+        for ((sum, largest), part) in self.gradient.iter_mut().zip(&mut self.gradient_parts).zip(part) {
+            (*sum, *largest) = (*sum + part, largest.max(part.abs()));
+            if sum.abs() <= 1e-10 * *largest {
+                (*sum, *largest) = (0.0, 0.0);
+            }
+        }
     }
 
     pub(super) fn slope(&self) -> Cost {
@@ -191,7 +202,7 @@ impl Tableau {
             let row = self.entry(symbol).row.take();
             for &(term, factor) in row.iter().flatten() {
                 let entry = self.entry(term);
-                entry.gradient = add_scaled(entry.gradient, slope, sign * factor);
+                entry.add_to_gradient(slope.map(|slope| slope * sign * factor));
                 if self.entries[term as usize].descent().is_some() {
                     self.candidates.insert(term);
                 }
@@ -240,7 +251,8 @@ impl Tableau {
             self.make_stale(entering);
         }
         let entry = self.entry(leaving);
-        (entry.column, entry.gradient) = (Vec::from_iter(will_be_linked.then_some(entering)), FREE);
+        entry.column = Vec::from_iter(will_be_linked.then_some(entering));
+        (entry.gradient, entry.gradient_parts) = (FREE, FREE);
         if !entry.is_free() {
             let target = entry.target;
             self.set_value(leaving, target);
