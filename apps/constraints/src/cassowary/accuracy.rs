@@ -107,8 +107,8 @@ impl Tableau {
         (0..ATTEMPTS).any(|attempt| {
             let mut rounding = 0.0;
             if attempt > 0 {
-                let variables = self.entries.iter().filter(|entry| entry.is_variable);
-                rounding = ROUNDING * variables.fold(0.0, |largest, entry| entry.value.abs().max(largest));
+                let constraints = self.entries.iter().filter(|entry| entry.terms.is_some());
+                rounding = ROUNDING * constraints.fold(0.0, |largest, entry| entry.target.abs().max(largest));
                 self.rebuild();
                 self.optimise();
             }

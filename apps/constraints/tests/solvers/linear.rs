@@ -166,3 +166,36 @@ fn a_rejected_group_changes_nothing_and_a_long_drag_does_not_drift() {
     }
     assert!(solver.value(x) == 0.0 && (solver.value(y) - 1.0 / 0.7).abs() < 1e-7);
 }
+
+/// Adds and removes random constraints, and gives the worst error of a required one, unless the solver gives up.
+fn worst_required_error(seed: u64, vary: impl Fn(Row, &mut rand::rngs::StdRng) -> Row) -> Option<f64> {
+    let (random, mut solver, mut rows, mut worst) = (&mut seeded(seed), SolverKind::Cassowary.create(), vec![], 0.0);
+    for step in 1..=150 {
+        let row = vary(Row::random(random, SIZE), random);
+        rows.extend(solver.add(row.constraint()).map(|id| (id, row.strength)));
+        if step % 6 == 0 {
+            solver.remove(rows.swap_remove(random.random_range(0..rows.len())).0).unwrap();
+            solver.solve().ok()?;
+            let largest = (0..SIZE).map(|index| solver.value(Variable::new(index)).abs()).fold(1.0, f64::max);
+            let required = rows.iter().filter(|row| row.1 == Strength::Required);
+            worst = required.map(|row| solver.error(row.0) / largest).fold(worst, f64::max);
+        }
+    }
+    Some(worst)
+}
+
+#[test]
+fn cassowary_takes_large_values_and_never_hides_a_broken_requirement() {
+    for seed in 0..100 {
+        let large = worst_required_error(seed, |row, random| Row {
+            bound: row.bound * if random.random_bool(0.3) { 1.0123e9 } else { 0.1 },
+            ..row
+        });
+        assert!(large.is_some_and(|error| error < 1e-9), "seed {seed}: {large:?}");
+        let skewed = worst_required_error(seed, |row, random| Row {
+            factors: row.factors.map(|factor| factor * 10_f64.powf(random.random_range(-2.0..2.0))),
+            ..row
+        });
+        assert!(skewed.is_none_or(|error| error < 1e-6), "seed {seed}: {skewed:?}");
+    }
+}
