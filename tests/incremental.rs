@@ -160,3 +160,10 @@ fn any_split_of_the_bytes_gives_the_same_picture() {
         assert_eq!(whole.screen(), split.screen());
     }
 }
+
+#[test]
+fn what_fuzzing_found_repaints_as_it_regenerates() {
+    for file in files_in(&project("tests/fuzzed"), "seg") {
+        Sandbox::new().render(std::fs::read(file).unwrap(), "96x64");
+    }
+}

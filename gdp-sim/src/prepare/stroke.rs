@@ -56,10 +56,14 @@ impl Preparer<'_> {
             command,
             |extent| focus.sees(space, extent),
             |run| {
-                if !(is_flat
-                    && self.flat_hairline(command.coordinates().0.as_chunks().0[run.clone()].as_ref(), space, &stroke))
-                {
-                    outline.add_piece(command.points_in(run).map(|point| space.vertex(point)), false);
+                if is_flat && self.flat_hairline(&command.coordinates().0.as_chunks().0[run.clone()], space, &stroke) {
+                    return;
+                }
+                outline.add_piece(command.points_in(run).map(|point| space.vertex(point)), false);
+                // Blending rounds, so the runs must be painted in their order, whichever way each is prepared.
+                if is_flat {
+                    self.stroke(outline, &stroke);
+                    outline.clear();
                 }
             },
         );
