@@ -4,7 +4,7 @@ use segstation_client::{Application, Client, pump};
 use segstation_editor::{Editor, Sketch};
 use segstation_kernel::testing::TestStation;
 use segstation_mochi::{Sheet, draw_nodes};
-use segstation_protocol::{Batch, Button, Draw, Input};
+use segstation_protocol::{Batch, Button, Decode, Decoder, Draw, Input, Piece, Syntax};
 use serde_json::json;
 
 use crate::*;
@@ -76,12 +76,15 @@ pub(crate) fn mochi() {
     let plain = median(30, |_| write(&mut cgi, |out| out.redraw()));
     report("a plain regeneration of 2,000 nodes", plain, "whole frame", frame);
     // As a client in another process would send it.
+    let mut decoder = Decoder::new(Syntax::Stream);
     let as_text = median(30, |frame| {
         let mut functions = Vec::new();
         draw_nodes(functions.open_segment("sheet"), &small(frame), 1.0);
         functions.close_segment();
-        let text: String = functions.iter().map(|function| function.to_string() + "\n").collect();
-        assert!(cgi.write(&mut Session::default(), Batch::parse(&text)).errors.is_empty());
+        let mut pieces = Vec::new();
+        decoder.feed(Batch::from(functions).framed().as_bytes(), &mut pieces);
+        let Some(Piece::Batch(batch)) = pieces.pop() else { panic!("a frame is one batch") };
+        assert!(cgi.write(&mut Session::default(), batch).errors.is_empty());
     });
     report("the same", plain, "frame as text", as_text);
     report(
