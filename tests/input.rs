@@ -111,6 +111,6 @@ fn clients_that_share_a_window_keep_their_own_attributes() {
 fn a_new_window_that_can_fit_on_the_screen_does() {
     let station = TestStation::from(segstation_kernel::Kernel::headless(300, 200, 1).with_window_size(250, 150));
     (0..6).for_each(|number| _ = station.batch(&format!("window w{number}")));
-    station.batch("fill_color red; rectangle 240,0 250,10");
+    station.batch("fill_color red; rectangle 220,0 230,10");
     assert_eq!(count(station.kernel().screen(), RED), 100);
 }
