@@ -113,12 +113,11 @@ impl Kernel {
 
     /// About the memory that the screen, the windows and their drawings take.
     pub(crate) fn bytes(&self) -> usize {
-        let pixels = |window: &Window| {
-            let images: usize = window.images.iter().map(|(.., image)| image.cells().len()).sum();
-            window.placement.area() as usize + images
+        let bytes = |window: &Window| {
+            let images: usize = window.images.iter().map(|(.., image)| image.bytes()).sum();
+            4 * window.placement.area() as usize + images + window.cgi.segment_buffer().bytes()
         };
-        let windows = self.windows.iter().map(|window| 4 * pixels(window) + window.cgi.segment_buffer().bytes());
-        4 * self.screen.bounds().area() as usize + windows.sum::<usize>()
+        4 * self.screen.bounds().area() as usize + self.windows.iter().map(bytes).sum::<usize>()
     }
 
     pub(crate) fn check_pixels(&self, more: u64) -> Result<(), Error> {

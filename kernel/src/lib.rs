@@ -31,4 +31,5 @@ pub use segstation_gdp_sim::{Framebuffer, PixelRect};
 pub use segstation_protocol as protocol;
 pub use server::socket::{Listener, SocketError, default_socket};
 pub use server::{Server, Source};
+pub use window::TITLE_HEIGHT;
 pub use write::Written;

@@ -7,7 +7,8 @@ use segstation_protocol::{Image, Name};
 
 use crate::console::Console;
 
-pub(crate) const TITLE_HEIGHT: i32 = 24;
+#[doc(hidden)]
+pub const TITLE_HEIGHT: i32 = 24;
 /// The side of the corner that resizes a window.
 const GRIP: i32 = 14;
 /// A window that took longer than this to update is previewed while the user moves its picture.

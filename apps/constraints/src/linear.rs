@@ -10,10 +10,13 @@ pub(crate) struct Linear {
     pub(crate) constant: f64,
 }
 
+/// The share of a sum's parts below which what is left of them is only rounding.
+pub(crate) const CANCELLED: f64 = 1e-10;
+
 /// A sum, or 0 where its parts cancel to within rounding.
 #[inline]
 pub(crate) fn clean_sum(a: f64, b: f64) -> f64 {
-    if (a + b).abs() <= 1e-10 * a.abs() { 0.0 } else { a + b }
+    if (a + b).abs() <= CANCELLED * a.abs() { 0.0 } else { a + b }
 }
 
 impl Linear {

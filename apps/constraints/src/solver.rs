@@ -41,7 +41,8 @@ pub enum Derivation {
     Narrowed(Option<ConstraintId>, Vec<(Variable, Vec<(f64, f64)>)>),
 }
 
-/// A solver of constraint hierarchies. A call that fails changes nothing.
+/// A solver of constraint hierarchies. A call that fails changes nothing, except that a Cassowary whose tableau has
+/// outgrown its limit refuses all further work.
 pub trait Solver: Send {
     /// Adds a constraint.
     fn add(&mut self, constraint: Constraint) -> Result<ConstraintId, SolveError>;

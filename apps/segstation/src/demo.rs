@@ -4,6 +4,7 @@ use anyhow::Result;
 use segstation_client::Client;
 use segstation_editor::{Editor, Sketch};
 use segstation_graph::{Graph, GraphApp, Placement};
+use segstation_kernel::TITLE_HEIGHT;
 use segstation_mochi::{Mochi, Sheet};
 use segstation_protocol::Draw;
 use segstation_viewer::demo;
@@ -11,22 +12,26 @@ use segstation_viewer::demo;
 use crate::live::Station;
 
 pub(crate) const SCREEN: (u32, u32) = (1360, 900);
-const TITLE: i32 = 24;
 
 /// A window whose place and size are given for [`SCREEN`], and scaled to the real one.
-fn window(station: &Station, title: &str, (x, y): (i32, i32), (width, height): (i32, i32)) -> Result<Client> {
+fn window(
+    station: &Station,
+    screen: (u32, u32),
+    title: &str,
+    (x, y): (i32, i32),
+    (width, height): (i32, i32),
+) -> Result<Client> {
     let mut client = Client::new(station.server.connect(title));
-    let screen = station.server.visit(|kernel| kernel.screen().bounds())?;
-    let (across, down) = (|x| x * screen.x1 / SCREEN.0 as i32, |y| y * screen.y1 / SCREEN.1 as i32);
+    let (across, down) = (|x| x * screen.0 as i32 / SCREEN.0 as i32, |y| y * screen.1 as i32 / SCREEN.1 as i32);
     // The title bar above each window keeps its height.
-    let top = down(y - TITLE) + TITLE;
+    let top = down(y - TITLE_HEIGHT) + TITLE_HEIGHT;
     client.window_size(across(width).max(1), (down(y + height) - top).max(1)).window_position(across(x), top).wait()?;
     Ok(client)
 }
 
-pub(crate) fn open(station: &mut Station) -> Result<()> {
-    let mut drawing = window(station, "Planetary gear: one drawing, four views", (8, 32), (900, 558))?;
-    let mut assembly = window(station, "The assembly: drag to orbit", (918, 32), (434, 266))?;
+pub(crate) fn open(station: &mut Station, screen: (u32, u32)) -> Result<()> {
+    let mut drawing = window(station, screen, "Planetary gear: one drawing, four views", (8, 32), (900, 558))?;
+    let mut assembly = window(station, screen, "The assembly: drag to orbit", (918, 32), (434, 266))?;
     drawing.extend(demo::drawing()).wait()?;
     assembly.extend(demo::assembly()).wait()?;
     let (sketch, sheet) =
@@ -35,7 +40,8 @@ pub(crate) fn open(station: &mut Station) -> Result<()> {
     let placement = Placement::new(&graph, 0, &|_| {});
     let clients =
         [("sketch", (918, 332), (434, 258)), ("graph", (8, 624), (620, 268)), ("mochi", (638, 624), (714, 268))];
-    let [for_sketch, for_graph, for_sheet] = clients.map(|(title, place, size)| window(station, title, place, size));
+    let [for_sketch, for_graph, for_sheet] =
+        clients.map(|(title, place, size)| window(station, screen, title, place, size));
     station.launch(for_sketch?, || Editor::new(sketch, None));
     station.launch(for_graph?, || GraphApp::new(graph, placement, "A graph: drag a node"));
     station.launch(for_sheet?, || Mochi::new(sheet, None));

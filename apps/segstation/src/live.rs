@@ -126,7 +126,7 @@ pub(crate) fn open(paths: Vec<PathBuf>, is_stepped: bool, screen: Screen) -> Res
     let mut station = Station::start(&screen, if is_demo { crate::demo::SCREEN } else { DEFAULT_SIZE }, false);
     let (format, mut documents, mut sources) = (screen.format.map(Into::into), Vec::new(), Vec::new());
     if is_demo {
-        crate::demo::open(&mut station)?;
+        crate::demo::open(&mut station, screen.size.unwrap_or(crate::demo::SCREEN))?;
     } else if paths.is_empty() || paths == [Path::new("-")] {
         sources.push(Source::new("standard input", io::stdin(), io::stdout(), live_decoder(format)));
     }

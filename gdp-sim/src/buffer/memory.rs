@@ -1,7 +1,7 @@
 //! Counts the memory that a drawing takes, so that it can refuse to outgrow its limit.
 
 use segstation_protocol::limits::WORKSTATION_MEMORY;
-use segstation_protocol::{Error, ErrorCode, Image};
+use segstation_protocol::{Error, ErrorCode};
 
 use super::SegmentBuffer;
 use super::segment::Segment;
@@ -12,10 +12,6 @@ const SEGMENT_BYTES: usize = size_of::<Segment>() + 300;
 pub(super) const INDEX_BYTES: usize = 80;
 /// A call's entry in its callee's list of callers.
 pub(super) const CALL_BYTES: usize = 100;
-
-pub(super) fn image_bytes(image: &Image) -> usize {
-    4 * image.cells().len()
-}
 
 pub(super) fn full() -> Error {
     let cause =

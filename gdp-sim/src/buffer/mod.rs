@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use segstation_protocol::{
-    Aspects, Attributes, ClassFilter, Color, Error, ErrorCode, Function, Name, Transform, limits,
+    Aspects, Attributes, ClassFilter, Color, Error, ErrorCode, Function, Image, Name, Transform, limits,
 };
 
 use self::assemble::{Assembler, header_mut};
@@ -89,7 +89,7 @@ impl SegmentBuffer {
     pub fn add(&mut self, segment: Option<&Name>, primitive: &Function, pen: &mut Pen) -> Result<(), Error> {
         let id = self.target(segment)?;
         let image = self.assembler.primitive(primitive, self.segments[id as usize].images.len());
-        self.store(id, pen, image.as_ref().map_or(0, memory::image_bytes))?;
+        self.store(id, pen, image.as_ref().map_or(0, Image::bytes))?;
         self.segments[id as usize].images.extend(image);
         Ok(())
     }

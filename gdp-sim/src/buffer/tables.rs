@@ -5,7 +5,6 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use segstation_protocol::{Aspects, Attributes, Color, Function, Image};
 
-use super::memory::image_bytes;
 use super::style::DEFAULTS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -82,8 +81,8 @@ impl Tables {
                 return;
             }
             Function::PatternTable(entry, image) => {
-                self.pattern_bytes += image_bytes(&image);
-                self.pattern_bytes -= self.patterns.insert(entry as u16, image).as_ref().map_or(0, image_bytes);
+                self.pattern_bytes += image.bytes();
+                self.pattern_bytes -= self.patterns.insert(entry as u16, image).as_ref().map_or(0, Image::bytes);
                 return;
             }
             Function::LineBundle(entry, color, width, pattern) => {

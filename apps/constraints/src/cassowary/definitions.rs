@@ -20,10 +20,10 @@ impl Tableau {
         self.editions[mention.variable as usize] == mention.edition
     }
 
-    /// The variables that follow a non-basic symbol, and at what rate. Stale ones are not among them.
-    pub(super) fn followers(&self, symbol: Symbol) -> impl Iterator<Item = (Symbol, f64)> {
+    /// The variables that follow a non-basic symbol. Stale ones are not among them.
+    pub(super) fn followers(&self, symbol: Symbol) -> impl Iterator<Item = Symbol> {
         let mentions = self.entries[symbol as usize].mentions.iter();
-        mentions.filter(|mention| self.is_current(mention)).map(|mention| (mention.variable, mention.factor))
+        mentions.filter(|mention| self.is_current(mention)).map(|mention| mention.variable)
     }
 
     pub(super) fn shift_followers(&mut self, symbol: Symbol, by: f64) {

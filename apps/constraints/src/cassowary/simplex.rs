@@ -56,7 +56,7 @@ impl Tableau {
             let moves = [BELOW, ABOVE]
                 .into_iter()
                 .filter_map(|side| self.blocker(symbol, side).map(|(basic, room)| (basic, room * SIGN[side])));
-            let unblocked = self.followers(symbol).map(|(variable, _)| variable).min().map(|variable| (variable, 0.0));
+            let unblocked = self.followers(symbol).min().map(|variable| (variable, 0.0));
             let Some((leaving, by)) = moves.min_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).or(unblocked) else {
                 return;
             };

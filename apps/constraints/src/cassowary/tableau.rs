@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use super::accuracy::Probe;
 use super::definitions::Mention;
-use crate::linear::clean_sum;
+use crate::linear::{CANCELLED, clean_sum};
 
 pub(crate) type Symbol = u32;
 pub(crate) type Cost = [f64; 4];
@@ -53,7 +53,7 @@ impl Entry {
     fn add_to_gradient(&mut self, part: Cost) {
         for ((sum, largest), part) in self.gradient.iter_mut().zip(&mut self.gradient_parts).zip(part) {
             (*sum, *largest) = (*sum + part, largest.max(part.abs()));
-            if sum.abs() <= 1e-10 * *largest {
+            if sum.abs() <= CANCELLED * *largest {
                 (*sum, *largest) = (0.0, 0.0);
             }
         }

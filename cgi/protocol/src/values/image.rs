@@ -69,6 +69,12 @@ impl Image {
         (0..count).map(|index| self.cell(index))
     }
 
+    /// About the memory that its cells take.
+    #[doc(hidden)]
+    pub fn bytes(&self) -> usize {
+        4 * self.cells().len()
+    }
+
     /// Refuses a size past the limit, before anything is allocated for it.
     #[doc(hidden)]
     pub fn check_size(width: u32, height: u32) -> Result<usize, Error> {
@@ -81,7 +87,7 @@ impl Image {
 
 impl Argument for Image {
     fn heap_bytes(&self) -> usize {
-        4 * self.cells().len()
+        self.bytes()
     }
 
     fn parse(cursor: &mut Cursor) -> Result<Self, Error> {
