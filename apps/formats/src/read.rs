@@ -84,8 +84,9 @@ pub fn read(source: impl Read + Send + 'static, format: Option<Format>, name: &s
                 (_, Some(_)) => Syntax::Stream,
                 _ => Syntax::Detect,
             };
-            let rest = if matches!(has_more, Ok(true)) { source } else { Box::new(io::empty()) };
-            bytes.pop_if(|last| *last == 0x1a && syntax == Syntax::Script);
+            let is_whole = !matches!(has_more, Ok(true));
+            let rest = if is_whole { Box::new(io::empty()) } else { source };
+            bytes.pop_if(|last| is_whole && *last == 0x1a && syntax == Syntax::Script);
             return cut.map_or(
                 Ok(Content::Batches(Box::new(Cursor::new(bytes).chain(rest)), Box::new(decoder(syntax)))),
                 Err,

@@ -135,12 +135,12 @@ pub(crate) fn open(paths: Vec<PathBuf>, is_stepped: bool, screen: Screen) -> Res
         // A long list of metafiles is read as the viewer reaches them.
         let is_later_metafile =
             !documents.is_empty() && path.extension().is_some_and(|own| own.eq_ignore_ascii_case("cgm"));
-        path.metadata().with_context(|| format!("cannot read {}", path.display()))?;
-        match (!is_later_metafile).then(|| crate::render::open(path, format)).transpose() {
+        let source = files::open(path).with_context(|| format!("cannot read {}", path.display()))?;
+        match (!is_later_metafile).then(|| segstation_formats::read(source, format, &title)).transpose() {
             Ok(Some(Content::Batches(bytes, decoder))) => {
                 sources.push(Source::new(&title, bytes, io::stdout(), decoder))
             }
-            Err(error) if paths.len() == 1 => return Err(error),
+            Err(error) if paths.len() == 1 => return Err(error).context(path.display().to_string()),
             Ok(Some(Content::Document(document))) => {
                 document.errors.iter().for_each(|error| complain(format_args!("{title}: {error}")));
                 station.had_errors.fetch_or(!document.errors.is_empty(), Ordering::Relaxed);

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use clap::ValueEnum;
 use segstation_client::files;
 use segstation_formats::export::{self, Page};
-use segstation_formats::{Content, Format, Picture};
+use segstation_formats::{Content, Picture};
 use segstation_kernel::{ClientId, Framebuffer, Kernel, Plan};
 use segstation_protocol::{Batch, Function, Input, Inquiry, Piece, Reply};
 use serde_json::json;
@@ -27,11 +27,6 @@ pub(crate) fn one(options: &Render) -> Result<Outcome> {
 
 pub(crate) fn label(path: &Path) -> String {
     if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
-}
-
-pub(crate) fn open(input: &Path, format: Option<Format>) -> Result<Content> {
-    let source = files::open(input).with_context(|| format!("cannot read {}", label(input)))?;
-    segstation_formats::read(source, format, &files::title(input)).with_context(|| label(input))
 }
 
 pub(crate) fn output_format(path: &Path) -> Result<OutputFormat> {
@@ -75,7 +70,9 @@ pub(crate) fn render(
     fault: &mut dyn FnMut(String),
 ) -> Result<()> {
     let format = output.map(|path| options.to.map_or_else(|| output_format(path), Ok)).transpose()?;
-    let content = open(input, options.format.map(Into::into))?;
+    let source = files::open(input).with_context(|| format!("cannot read {}", label(input)))?;
+    let content = segstation_formats::read(source, options.format.map(Into::into), &files::title(input))
+        .with_context(|| label(input))?;
     if let Some(folder) = &options.frames {
         std::fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
     }
